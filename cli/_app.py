@@ -1,0 +1,102 @@
+"""The command table, and the one place where exceptions become a sentence and an exit status."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from ._console import FAILED, INTERRUPTED, UNUSABLE, Failure, complain
+
+COMMANDS = ("list", "derive", "verify", "export", "refine", "solve", "study", "plot")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"stepsmith {version('stepsmith')}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Derive time-stepping methods exactly, prove their order and stability, and run them.
+
+    Exit status: 0 done and every claim holds; 1 a claim is false or a run failed; 2 the input
+    cannot be used.
+    """
+
+
+def _application() -> typer.Typer:
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_root)
+    for name in COMMANDS:
+        if find_spec(f"._{name}", __package__):
+            module = import_module(f"._{name}", __package__)
+            command = getattr(module, "list_" if name == "list" else name)
+            if isinstance(command, typer.Typer):
+                app.add_typer(command, name=name)
+            else:
+                app.command(name)(command)
+    return app
+
+
+def _explain(error: Exception) -> tuple[str, int]:
+    """The sentence and the exit status for an exception."""
+    if isinstance(error, Failure):
+        return str(error), error.status
+    if format_message := getattr(error, "format_message", None):  # Typer's usage errors
+        return format_message(), UNUSABLE
+    if isinstance(error, OSError) and error.strerror:
+        place = f"{error.filename}: " if error.filename else ""
+        return place + error.strerror, UNUSABLE
+    if isinstance(error, MemoryError):
+        return "there is not enough memory for this", FAILED
+    if isinstance(error, TimeoutError):
+        return str(error), FAILED
+    if isinstance(error, ValueError | OSError) or type(error).__module__.startswith("stepsmith."):
+        return str(error), UNUSABLE
+    advice = "set STEPSMITH_DEBUG=1 to see where"
+    return f"internal error ({type(error).__name__}: {error}); {advice}", FAILED
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status.
+
+    >>> main(["--version"])  # doctest: +ELLIPSIS
+    stepsmith ...
+    0
+    """
+    arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # Greek letters must not break an ASCII terminal
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: complain(message, "warning")
+            status = _application()(arguments, prog_name="stepsmith", standalone_mode=False)
+        sys.stdout.flush()
+    except (KeyboardInterrupt, typer.Abort):
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Keep the flush at exit from failing again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    except Exception as error:
+        if os.environ.get("STEPSMITH_DEBUG"):
+            raise
+        sentence, status = _explain(error)
+        complain(sentence)
+    return status if isinstance(status, int) else 0

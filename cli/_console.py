@@ -1,0 +1,73 @@
+"""What every command needs to talk to its user: errors, safe text and progress."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+FAILED = 1
+UNUSABLE = 2
+INTERRUPTED = 130
+
+
+class Failure(Exception):
+    """Ends a command with one sentence on standard error and the given exit status."""
+
+    def __init__(self, sentence: str, status: int = UNUSABLE) -> None:
+        super().__init__(sentence)
+        self.status = status
+
+
+def printable(text: object) -> str:
+    """One line in which no control character of a user's text can reach the terminal."""
+    line = " ".join(str(text).splitlines())
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
+
+
+def complain(sentence: object, label: str = "error") -> None:
+    """Print one line to standard error."""
+    print(f"{label}: {printable(sentence)}", file=sys.stderr)
+
+
+@contextmanager
+def progress(description: str, total: float | None = None) -> Iterator[Callable[..., None]]:
+    """Show a bar (a spinner without `total`) while standard error is a terminal.
+
+    Yields `update(advance=1, *, completed=None, total=None, description=None)`.
+    """
+    if not sys.stderr.isatty():
+        yield lambda *_, **__: None
+        return
+
+    from rich import progress as bars
+    from rich.console import Console
+
+    with bars.Progress(
+        bars.SpinnerColumn(),
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    ) as display:
+        task = display.add_task(printable(description), total=total)
+
+        def update(
+            advance: float = 1,
+            *,
+            completed: float | None = None,
+            total: float | None = None,
+            description: str | None = None,
+        ) -> None:
+            display.update(
+                task,
+                advance=advance if completed is None else None,
+                completed=completed,
+                total=total,
+                description=description and printable(description),
+            )
+
+        yield update
