@@ -6,7 +6,7 @@ Each import is inside its function, so that a solve with a catalogue table never
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ..methods import Table
@@ -50,3 +50,24 @@ def trusted_digits(table: Table) -> int | None:
     if not report.residual:
         return table.digits
     return max(0, floor(-log10(mpf(str(report.residual.evalf(15))))))
+
+
+def derived(name: str) -> Table | None:
+    """The table built afresh by its constructor; None if it is a published one."""
+    from ..derive._design.named import derived
+
+    return derived(name)
+
+
+def zero_stable(table: Table) -> bool | None:
+    """Whether the root condition holds; None for a one-step method."""
+    from ..derive import verify
+
+    return verify(table).zero_stable
+
+
+def closed_form(rhs: tuple, state: tuple, time: Any, y0: tuple, t0: Any) -> tuple:
+    """The solution of a linear system with constant coefficients, as SymPy expressions."""
+    from ..derive import closed_form
+
+    return tuple(closed_form(list(rhs), list(state), time, list(y0), t0))

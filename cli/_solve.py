@@ -1,0 +1,135 @@
+"""stepsmith solve"""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ._console import FAILED, Failure, printable, progress
+from ._method import find_method
+
+if TYPE_CHECKING:
+    from ..methods import Table
+    from ..solve import Problem
+
+ProblemArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="PROBLEM",
+        help="A problem file, or orbit1, orbit2, pendulum, van-der-pol, robertson, hires, lorenz, "
+        "kepler or prothero-robinson.",
+    ),
+]
+MethodOption = Annotated[
+    str | None, typer.Option("--method", metavar="METHOD", help="A name or a table file.")
+]
+Values = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="NAME=VALUE", help="Change a parameter or initial value. May be repeated."
+    ),
+]
+Steps = Annotated[int | None, typer.Option(metavar="N", min=1, help="Take this many equal steps.")]
+Rtol = Annotated[float | None, typer.Option(metavar="TOL", help="The relative tolerance.")]
+Atol = Annotated[float | None, typer.Option(metavar="TOL", help="The absolute tolerance.")]
+
+
+def solve(
+    source: ProblemArgument,
+    method: MethodOption = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE.csv", help="By default, standard output."),
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also draw it, as .png, .svg or .pdf.")
+    ] = None,
+    values: Values = None,
+    steps: Steps = None,
+    rtol: Rtol = None,
+    atol: Atol = None,
+    digits: Annotated[
+        int | None, typer.Option(metavar="D", min=1, help="Compute with this many digits.")
+    ] = None,
+    points: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=2, help="Write this many evenly spaced times, not each step."
+        ),
+    ] = None,
+) -> None:
+    """Solve an initial value problem, and write the solution as CSV."""
+    from ..methods._text_files import write_atomically
+
+    _check_destinations(source, output, plot)
+    problem = open_problem(source, values)
+    options = {"steps": steps, "rtol": rtol, "atol": atol, "digits": digits, "points": points}
+    settings = problem._statement.solver | given(options)
+    smooth = plot is not None and not settings.keys() & {"steps", "digits", "points"}
+    with progress(f"solving {problem.name}"):
+        run = problem.solve(solver_method(method), **given(options), dense_output=smooth)
+    text = _csv(problem, run, settings.get("digits"))
+    if output is None:
+        sys.stdout.write(text)
+    else:
+        write_atomically(output, text)
+    if plot is not None and len(run.t):
+        from ..plot._canvas import save
+        from ..plot._problem_picture import problem_picture
+
+        save(problem_picture(problem, run), plot)
+    if not run.success:
+        raise Failure(f"{run.message.rstrip('.')}; the solution so far was written", FAILED)
+    if output is not None:
+        print(f"{run.nsteps:,} steps; {len(run.t):,} rows written to {printable(output)}")
+
+
+def open_problem(source: str, values: list[str] | None) -> Problem:
+    from ..solve._problems import problem
+
+    pairs = [text.partition("=") for text in values or ()]
+    for name, equals, _ in pairs:
+        if not equals:
+            raise Failure(f"--set needs NAME=VALUE, not {name!r}")
+    return problem(source, **{name.strip(): value for name, _, value in pairs})
+
+
+def solver_method(text: str | None) -> str | Table | None:
+    """Names go to the solver as they are: it also knows taylor, and SciPy's names."""
+    if text is None or (text != "-" and not Path(text).is_file() and not Path(text).suffix):
+        return text
+    return find_method(text)
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _check_destinations(source: str, output: Path | None, plot: Path | None) -> None:
+    """Before the run, which may be long."""
+    if plot is not None:
+        from ..plot._canvas import picture_format
+
+        picture_format(plot)
+    if output is not None and output.suffix.lower() in (".png", ".svg", ".pdf"):
+        raise Failure(f"-o writes CSV; use --plot {output} for a picture")
+    if output is not None and output.exists() and output.resolve() == Path(source).resolve():
+        raise Failure(f"{output} is the problem file itself; choose another name for the solution")
+    for path in filter(None, (output, plot)):
+        if not path.parent.is_dir():
+            raise Failure(f"{path}: there is no folder {path.parent}")
+
+
+def _csv(problem: Problem, run: Any, digits: int | None) -> str:
+    """The names are identifiers with primes, so none needs quotes or starts a formula."""
+    rows = zip(run.t.tolist(), *run.y.tolist(), strict=True)
+    if digits is None:
+        lines = [",".join(map(repr, row)) for row in rows]
+    else:
+        from mpmath import nstr
+
+        lines = [",".join(str(nstr(number, digits)) for number in row) for row in rows]
+    return "\n".join([",".join([problem._model.time.name, *problem.names]), *lines]) + "\n"

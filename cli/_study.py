@@ -1,0 +1,77 @@
+"""stepsmith study"""
+
+from __future__ import annotations
+
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ._console import FAILED, printable, progress
+from ._method import find_method
+
+if TYPE_CHECKING:
+    from ..methods import Table
+
+
+def study(
+    source: Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or three-body.")],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="DIR", help="Write results.json, report.md and pictures here."
+        ),
+    ] = None,
+    method: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--method",
+            metavar="METHOD",
+            help="Study this name or table file in place of the study's methods. May be repeated.",
+        ),
+    ] = None,
+    order: Annotated[
+        int | None, typer.Option(metavar="P", min=1, help="The order that the methods must show.")
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Cores to use; by default all.")
+    ] = None,
+) -> None:
+    """Prove each method's order, and test that it converges at that order."""
+    from ..methods._text_files import write_atomically
+    from ..solve._study.conduct import conduct
+    from ..solve._study.reading import read_plan
+    from ..solve._study.report import markdown
+
+    plan = read_plan(source, [_name_or_table(text) for text in method] if method else None, order)
+    if output is not None:
+        output.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=output).close()  # fail now, not after minutes of work
+    with progress("starting") as update:
+        result, references = conduct(
+            plan,
+            threads,
+            lambda done, total, text: update(completed=done, total=total, description=text),
+        )
+        if output is not None:
+            from ..plot._study_pictures import save_pictures
+
+            write_atomically(output / "results.json", result.to_json())
+            update(0, description="drawing")
+            pictures = save_pictures(result, references, output)
+            write_atomically(output / "report.md", markdown(result, pictures))
+    print(result)
+    if output is not None:
+        print(f"The report is {printable(output / 'report.md')}.")
+    if not result.passed:
+        raise typer.Exit(FAILED)
+
+
+def _name_or_table(text: str) -> str | Table:
+    """A name stays a name: the study may have a method of its own under it."""
+    path = Path(text)
+    if text != "-" and not path.is_file() and not path.suffix and len(path.parts) == 1:
+        return text
+    table = find_method(text)
+    return table if table.name or text == "-" else table.replace(name=path.stem)

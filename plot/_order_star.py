@@ -1,0 +1,82 @@
+"""Order stars."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import factorial
+
+import flint
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Patch
+from numpy.polynomial import polynomial as poly
+
+from ..methods import Table
+from ._canvas import COLOURS, as_table, canvas, checked_view, complex_plane, legend, plain
+from ._characteristic import Characteristic
+from ._regions import grid
+
+_LOST_IN_ROUNDING = 1e-9
+_SERIES_TERMS = 60
+
+
+def order_star(
+    method: Table | str, *, view: Sequence[float] | None = None, ax: Axes | None = None
+) -> Axes:
+    """Shade the z at which the method grows faster than the exact solution: |R(z)| > |exp z|.
+
+    By the theorems of Wanner, Hairer and Nørsett, p + 1 shaded sectors meet at the origin if R
+    has order p, and the method is A-stable if and only if the star avoids the imaginary axis and
+    no pole lies to its left. For a multistep method the largest root takes the place of R.
+
+    >>> order_star("gauss3").get_title()
+    'Order star of gauss3'
+    """
+    table = as_table(method)
+    model = Characteristic(table)
+    zeros = model.zeros if model.one_step else np.empty(0, complex)
+    if view is None:
+        sizes = np.abs(np.concatenate([zeros, model.poles, [1.5]]))
+        reach = 1.6 * sizes[sizes <= 5 * np.median(sizes)].max()
+        view = (-reach, reach, -reach, reach)
+    frame = checked_view(view)
+
+    z = grid(frame)
+    excess = model.excess(z, z.real)
+    near_origin = (np.abs(excess) < _LOST_IN_ROUNDING) & (np.abs(z) < _SERIES_TERMS / 3)
+    excess[near_origin] = _excess_by_series(model, z[near_origin])
+
+    ax = canvas(ax)
+    colour = COLOURS[0]
+    ax.contourf(z.real, z.imag, excess, levels=[0, 2], colors=[colour], alpha=0.3)
+    if excess.min() < 0 < excess.max():
+        ax.contour(z.real, z.imag, excess, levels=[0], colors=[colour], linewidths=1.1)
+    label = r"$|R(z)| > |e^z|$" if model.one_step else r"$\max\,|\zeta(z)| > |e^z|$"
+    handles: list[Artist] = [Patch(facecolor=to_rgba(colour, 0.3), edgecolor=colour, label=label)]
+    for points, marker, name in ((zeros, "o", "zeros"), (model.poles, "x", "poles")):
+        if points.size:
+            handles += ax.plot(points.real, points.imag, "k" + marker, fillstyle="none", label=name)
+    complex_plane(ax, frame, "z")
+    ax.set_title(f"Order star of {plain(table.name)}" if table.name else "Order star")
+    legend(ax, handles, beside=True)
+    return ax
+
+
+def _excess_by_series(model: Characteristic, z: np.ndarray) -> np.ndarray:
+    """log |ζ(z)/exp z| where it is too small to be found as a difference of floats.
+
+    One Newton step from ζ = exp z gives ζ/exp z - 1 = -P/(ζ ∂P/∂ζ). The series of P(exp z, z) is
+    summed exactly, so the terms that the order cancels are gone before anything is rounded.
+    """
+    length = _SERIES_TERMS + model.matrix.shape[1]
+    defect = flint.fmpq_poly()
+    for k, row in enumerate(model.in_zeta):
+        defect += row * flint.fmpq_poly([flint.fmpq(k**n, factorial(n)) for n in range(length)])
+    series = np.array([float(defect[n]) for n in range(length)])
+    series[: (model.report.order or 0) + 1] = 0  # only the rounding of a table is left there
+    slope = sum(k * np.exp(k * z) * poly.polyval(z, row) for k, row in enumerate(model.matrix))
+    with np.errstate(all="ignore"):
+        relative = np.nan_to_num(-poly.polyval(z, series) / slope)
+    return np.clip(relative.real + np.abs(relative) ** 2 / 2, -1, 1)

@@ -1,0 +1,163 @@
+"""Regions of absolute stability."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Patch
+from numpy.typing import ArrayLike
+
+from ..methods import Table
+from ._canvas import View, as_table, canvas, checked_view, complex_plane, legend, line_style, plain
+from ._characteristic import SLACK, Characteristic
+
+_GRID = 601
+_LOCUS_POINTS = 4001
+
+
+def stability_region(
+    *methods: Table | str,
+    jacobian: ArrayLike | None = None,
+    h: float = 1.0,
+    view: Sequence[float] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Shade the z = hλ for which each method keeps the solutions of u' = λu bounded.
+
+    For a multistep method the whole boundary locus is drawn, in bold where it is stable; only
+    the parts of the plane in which every root meets the root condition are shaded. Dashed rays
+    mark the wedge of an A(α)-stable method. With `jacobian`, h times its eigenvalues are marked.
+    `view` is (left, right, bottom, top).
+
+    >>> ax = stability_region("ab4", "rk4", jacobian=[[0, 1], [-4, -1]], h=0.5)
+    >>> ax.get_title()
+    'Stability regions'
+    """
+    if not methods:
+        raise ValueError("give at least one method")
+    tables = [as_table(method) for method in methods]
+    models = [Characteristic(table) for table in tables]
+    marks = np.empty(0, complex) if jacobian is None else _scaled_eigenvalues(jacobian, h)
+    frame = _frame(models, marks) if view is None else checked_view(view)
+
+    ax = canvas(ax)
+    opacity = max(0.07, 0.3 / len(models) ** 0.7)
+    handles: list[Artist] = []
+    for index, (table, model) in enumerate(zip(tables, models, strict=True)):
+        style = line_style(index)
+        _draw_region(ax, model, frame, style, opacity)
+        label = plain(table.name or f"method {index + 1}") + _draw_wedge(ax, model, frame, style)
+        colours = {"facecolor": to_rgba(style["color"], opacity), "edgecolor": style["color"]}
+        handles.append(Patch(label=label, linestyle=style["linestyle"], linewidth=1.5, **colours))
+    if marks.size:
+        label = rf"$h\lambda$, $h$ = {h:g}"
+        handles += ax.plot(marks.real, marks.imag, "kx", markeredgewidth=1.5, label=label, zorder=5)
+
+    complex_plane(ax, frame, "z")
+    if len(tables) > 1:
+        ax.set_title("Stability regions")
+    else:
+        name = tables[0].name
+        ax.set_title(f"Stability region of {plain(name)}" if name else "Stability region")
+    if len(handles) > 1 or "α" in str(handles[0].get_label()):
+        legend(ax, handles, beside=len(handles) > 2)
+    return ax
+
+
+def grid(view: View) -> np.ndarray:
+    """Points that cover the view, with rows on the real axis, where thin regions lie."""
+    left, right, bottom, top = view
+    heights = np.linspace(bottom, top, _GRID)
+    if bottom < 0 < top:
+        heights[np.argmin(np.abs(heights))] = 0
+    return np.linspace(left, right, _GRID) + 1j * heights[:, None]
+
+
+def _scaled_eigenvalues(jacobian: ArrayLike, h: float) -> np.ndarray:
+    dense = getattr(jacobian, "toarray", lambda: jacobian)()
+    try:
+        matrix = np.atleast_2d(np.array(dense, complex))
+    except (TypeError, ValueError):
+        raise ValueError("jacobian must be a square matrix of numbers") from None
+    if matrix.ndim != 2 or len(matrix) != matrix.shape[1] or not np.isfinite(h * matrix).all():
+        raise ValueError("jacobian must be a square matrix of finite numbers, and h finite")
+    return h * np.linalg.eigvals(matrix)
+
+
+def _far_left_is_stable(model: Characteristic) -> bool:
+    return bool(model.stable(-1e7))
+
+
+def _landmarks(model: Characteristic) -> np.ndarray:
+    """Points that a picture of this region must show."""
+    points = model.boundary_points()
+    if not points.size:
+        return np.array([-1 - 1j, 1 + 1j])
+    if model.locus_is_unbounded:
+        reach = 1.5 * max([np.median(np.abs(points)), *np.abs(model.poles)])
+        return reach * np.array([-1 - 1j, 1 + 1j])
+    if _far_left_is_stable(model):
+        # The region is the outside of the curve: leave room to show that.
+        return np.append(points, points.real.min() - 0.5 * np.abs(points.imag).max())
+    return points
+
+
+def _frame(models: list[Characteristic], marks: np.ndarray) -> View:
+    points = np.concatenate([[0j], marks, *map(_landmarks, models)])
+    left, right, top = points.real.min(), points.real.max(), np.abs(points.imag).max()
+    margin = 0.12 * max(right - left, 2 * top) or 1.0
+    if right - left > 10 * top > 0:  # a long thin region, drawn at unequal scales
+        return left - margin / 3, right + margin / 3, -1.4 * top, 1.4 * top
+    top += margin
+    sides = max(margin, (1.5 * top - (right - left)) / 2)
+    return left - sides, right + sides, -top, top
+
+
+def _draw_region(
+    ax: Axes, model: Characteristic, view: View, style: dict[str, Any], opacity: float
+) -> None:
+    z = grid(view)
+    excess = model.excess(z, SLACK)
+    # Stable points with no area around them (leapfrog's segment) are drawn with the locus.
+    has_area = bool((excess < -1e3 * SLACK).any() or (excess < 0).mean() > 2 / _GRID)
+    colour = style["color"]
+    if has_area:
+        ax.contourf(z.real, z.imag, excess, levels=[-2, 0], colors=[colour], alpha=opacity)
+    if not model.one_step:
+        _draw_locus(ax, model, view, style, has_area)
+    elif excess.min() < 0 < excess.max():
+        line = {"colors": [colour], "linestyles": [style["linestyle"]], "linewidths": 1.6}
+        ax.contour(z.real, z.imag, excess, levels=[0], **line)
+
+
+def _draw_locus(
+    ax: Axes, model: Characteristic, view: View, style: dict[str, Any], has_area: bool
+) -> None:
+    locus = model.locus(_LOCUS_POINTS)
+    reach = max(map(abs, view))
+    locus = np.where(np.abs(locus) < 20 * reach, locus, np.nan)  # no line through infinity
+    stable = np.where(model.stable(locus), locus, np.nan)
+    ax.plot(locus.real, locus.imag, linewidth=0.7, **style)
+    ax.plot(stable.real, stable.imag, linewidth=1.6 if has_area else 3, **style)
+    dot = {"marker": "o", "linestyle": "", "markersize": 6, "color": style["color"], "zorder": 4}
+    if not has_area and model.stable(0) and not (np.abs(stable) > 0.02 * reach).any():
+        ax.plot(0, 0, **dot)
+    ends = model.double_root_points()
+    if ends.size:
+        ax.plot(ends.real, ends.imag, markerfacecolor="white", **dot)
+
+
+def _draw_wedge(ax: Axes, model: Characteristic, view: View, style: dict[str, Any]) -> str:
+    """Draw the rays of an A(α)-stable method, and return what the legend says of them."""
+    degrees = model.report.a_alpha_degrees if _far_left_is_stable(model) else None
+    if degrees is None or not 0 < float(degrees) < 90:
+        return ""
+    tip = -2 * max(map(abs, view)) * np.exp(1j * np.radians(float(degrees)))
+    rays = np.array([tip, 0, tip.conjugate()])
+    ax.plot(rays.real, rays.imag, color=style["color"], linestyle=(0, (5, 4)), linewidth=0.9)
+    return f", α = {np.floor(100 * float(degrees)) / 100:.2f}°"  # never more than was proved

@@ -1,0 +1,151 @@
+"""Initial value problems that are described in files."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from ...methods import Table
+    from .. import System
+    from .statement import Statement
+
+BUILT_IN = Path(__file__).parent
+MAX_POINTS = 10_000_000
+
+_STEP_CONTROL = {"rtol", "atol", "first_step", "max_step"}
+_GUARD_DIGITS = 10
+
+
+class Problem:
+    """Equations with their parameters, initial values and span. `solve.problem` makes one.
+
+    `system`, `t_span`, `y0` and `args` are what `ivp` and `ensemble` take. `names` names the
+    components, and `parameters` maps the names of `args` to their values.
+    """
+
+    def __init__(self, statement: Statement) -> None:
+        from .model import Model
+        from .statement import plain_primes
+
+        self._statement = statement
+        self._model = model = Model(statement)
+        self._orbit = tuple(plain_primes(axis.text) for axis in statement.orbit)
+        self.name: str = statement.name
+        self.title: str = statement.title
+        self.names: tuple[str, ...] = model.names
+        self.t_span: tuple[float, ...] = _floats(model.span)
+        self.y0: np.ndarray = np.array(_floats(model.y0))
+        self.y0.flags.writeable = False
+        self.args: tuple[float, ...] = _floats(model.values)
+        self.system: System = shared_system(model.rhs, model.state, model.time, model.parameters)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return dict(zip(self._statement.parameters, self.args, strict=True))
+
+    def solve(
+        self, method: str | Table | None = None, *, points: int | None = None, **options: Any
+    ) -> Any:
+        """Run `ivp` with the file's solver settings, and with `options` over them.
+
+        `points` asks for so many evenly spaced times. With `digits`, the file's numbers are used
+        to that precision, and the tolerance follows it unless one is given with it.
+        """
+        options = options | ({"method": method} if method else {})
+        stated = dict(self._statement.solver)
+        stated.pop("breaks", None)
+        points = points or stated.get("points")
+        stated.pop("points", None)
+        if "steps" in options or "digits" in options:
+            stated = {key: value for key, value in stated.items() if key not in _STEP_CONTROL}
+        if {"rtol", "atol"} & options.keys():
+            stated.pop("steps", None)
+        settings = stated | options
+        digits = settings.get("digits")
+        settings.setdefault("method", "taylor" if digits and "steps" not in settings else "dop853")
+        if "steps" not in settings:
+            settings.setdefault("rtol", Fraction(1, 10 ** max(digits - 3, 3)) if digits else 1e-9)
+            settings.setdefault("atol", settings["rtol"] / (1 if digits else 1000))
+        if points is not None and "t_eval" not in settings:
+            settings["t_eval"] = self._times(points, digits)
+        return self._run(**settings)
+
+    def _run(self, **settings: Any) -> Any:
+        """`ivp` on this problem, whatever solver its file asks for."""
+        from .. import ivp
+
+        model, digits = self._model, settings.get("digits")
+        span, y0, args = self.t_span, self.y0, self.args
+        if digits:
+            span, y0, args = (_fractions(v, digits) for v in (model.span, model.y0, model.values))
+        if model.breaks and "steps" not in settings:
+            breaks = _fractions(model.breaks, digits) if digits else _floats(model.breaks)
+            settings.setdefault("breaks", breaks)
+        y0 = settings.pop("y0", y0)
+        return ivp(self.system, span, y0, **{"args": args} | settings)
+
+    def _times(self, points: int, digits: int | None) -> Any:
+        if not 2 <= points <= MAX_POINTS:
+            raise ValueError(f"points must be from 2 to {MAX_POINTS:,}, not {points}")
+        if not digits:
+            return np.linspace(self.t_span[0], self.t_span[1], points)
+        start, end = _fractions(self._model.span, digits)
+        return [start + (end - start) * k / (points - 1) for k in range(points)]
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name!r} in {', '.join(self.names)} on {self.t_span}>"
+
+
+def problem(source: str | os.PathLike[str], /, **values: Any) -> Problem:
+    """Read a problem file, or a built-in problem. `values` change parameters or initial values.
+
+    The built-in ones are orbit1, orbit2, pendulum, van-der-pol, robertson, hires, lorenz, kepler
+    and prothero-robinson.
+
+    >>> kepler = problem("kepler", e="1/2")
+    >>> kepler.names
+    ('x', 'y', "x'", "y'")
+    >>> round(float(kepler.solve().y[0, -1]), 6)  # one period later
+    0.5
+    """
+    from .sections import Formula, hint, locate
+    from .statement import load_statement, plain_primes
+
+    statement = load_statement(locate(source, BUILT_IN, "problem"))
+    parameters, initial = dict(statement.parameters), dict(statement.initial)
+    for key, value in values.items():
+        name = plain_primes(key)
+        if name not in parameters | initial:
+            known = hint(name, parameters | initial)
+            raise ValueError(f"{statement.name} has no parameter or initial value {name}{known}")
+        formula = Formula(str(value), f"the value of {name}")
+        (parameters if name in parameters else initial)[name] = formula
+    return Problem(replace(statement, parameters=parameters, initial=initial))
+
+
+@lru_cache(maxsize=32)
+def shared_system(rhs: tuple, state: tuple, time: Any, parameters: tuple) -> System:
+    """Problems that differ only in their numbers share their compiled code."""
+    from .. import System
+
+    return System.from_sympy(rhs, state, time=time, parameters=parameters)
+
+
+def _fractions(numbers: tuple, digits: int) -> list[Fraction]:
+    return [
+        Fraction(int(x.p), int(x.q))
+        if x.is_Rational
+        else Fraction(str(x.evalf(digits + _GUARD_DIGITS)))
+        for x in numbers
+    ]
+
+
+def _floats(numbers: tuple) -> tuple[float, ...]:
+    return tuple(map(float, _fractions(numbers, 20)))

@@ -1,0 +1,117 @@
+"""Formulas of a problem file as SymPy expressions, by way of the safe parser alone."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import sympy
+
+from ...methods._expression import Tree, names_in, nodes, parse, to_sympy
+from .sections import Formula, hint
+from .statement import plain_primes
+
+# A letter that looks like a prime, so that the parser reads x'' as one name.
+PRIME = "ʹ"
+MAX_OPERATIONS = 100_000
+
+
+def _exp(x: Any) -> Any:
+    # Left to itself SymPy would work out exp(1e9*log(2)) as a power of 2.
+    return sympy.exp(x, evaluate=not x.has(sympy.log))
+
+
+_OF_ONE_ARGUMENT = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh sign"
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(sympy, name) for name in _OF_ONE_ARGUMENT.split()},
+    "atan2": sympy.atan2,
+    "exp": _exp,
+    "log": lambda x: sympy.log(x),
+    "ln": lambda x: sympy.log(x),
+    "log10": lambda x: sympy.log(x) / sympy.log(10),
+    "sqrt": lambda x: sympy.sqrt(x),
+    "abs": sympy.Abs,
+    "min": sympy.Min,
+    "max": sympy.Max,
+    "step": lambda x: sympy.Heaviside(x, 1),
+}
+
+
+def tree_of(formula: Formula) -> Tree:
+    try:
+        return parse(re.sub(r"(?<=\w)'+", lambda m: PRIME * len(m[0]), plain_primes(formula.text)))
+    except ValueError as error:
+        raise formula.error(_in(formula, error)) from None
+
+
+def names_of(formula: Formula) -> set[str]:
+    return {name.replace(PRIME, "'") for name in names_in(tree_of(formula))}
+
+
+class Scope:
+    """The names that formulas may use, and what each stands for."""
+
+    def __init__(self, names: Mapping[str, Any]) -> None:
+        self.names: dict[str, Any] = {"pi": sympy.pi, "π": sympy.pi, **names}
+        self._operations: dict[str, int] = {}
+
+    def define(self, formulas: Mapping[str, Formula]) -> None:
+        """Add names that may use each other, in any order."""
+        needs = {name: sorted(names_of(f) & formulas.keys()) for name, f in formulas.items()}
+        try:
+            ordered = list(TopologicalSorter(needs).static_order())
+        except CycleError as error:
+            circle = error.args[1]
+            path = " -> ".join(reversed(circle))
+            raise formulas[circle[0]].error(f"{circle[0]} is defined by itself: {path}") from None
+        for name in ordered:
+            self.names[name] = self.expression(formulas[name])
+            self._operations[name] = self._size(tree_of(formulas[name]))
+
+    def expression(self, formula: Formula) -> Any:
+        tree = tree_of(formula)
+        names = {}
+        for name in sorted(names_of(formula)):
+            if name not in self.names:
+                advice = "; write exp(x) for e^x" if name == "e" else hint(name, self.names)
+                raise formula.error(f"the name {name} is not defined{advice}")
+            names[name.replace("'", PRIME)] = self.names[name]
+        if self._size(tree) > MAX_OPERATIONS:
+            raise formula.error(f"written out, a formula may have {MAX_OPERATIONS:,} operations")
+        try:
+            # Innermost first, so that a tower of powers is refused before anyone evaluates it.
+            for node in reversed([tree, *nodes(tree)]):
+                constant = all(names[name].is_number for name in names_in(node))
+                if constant and (node is tree or getattr(node, "op", "") in ("^", "call")):
+                    _check_number(to_sympy(node, names, FUNCTIONS))
+            return to_sympy(tree, names, FUNCTIONS)
+        except (ValueError, ArithmeticError) as error:
+            raise formula.error(_in(formula, error)) from None
+
+    def constant(self, formula: Formula) -> Any:
+        return self.function_of(formula, None)
+
+    def function_of(self, formula: Formula, variable: sympy.Symbol | None) -> Any:
+        value = self.expression(formula)
+        if others := sorted(map(str, value.free_symbols - {variable})):
+            raise formula.error(f"this value cannot depend on {', '.join(others)}")
+        return value
+
+    def _size(self, tree: Tree) -> int:
+        return sum(self._operations.get(node.name, 1) for node in nodes(tree))
+
+
+def _check_number(value: Any) -> None:
+    number = value.evalf(5)
+    if not number.is_real:
+        raise ValueError("the value is not a finite real number")
+    if abs(number) > 1e308:
+        raise ValueError("a number may be at most 1e308")
+
+
+def _in(formula: Formula, error: Exception) -> str:
+    text = formula.text.strip()
+    shown = text if len(text) <= 60 else text[:59] + "…"
+    return f'{str(error).replace(PRIME, chr(39))} in "{shown}"'

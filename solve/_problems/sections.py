@@ -1,0 +1,189 @@
+"""Typed access to a TOML file, with errors that name the file and the line."""
+
+from __future__ import annotations
+
+import os
+import re
+import tomllib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from difflib import get_close_matches
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+from ...methods._text_files import read_text
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A number or expression as it was typed, and where."""
+
+    text: str
+    place: str
+
+    def error(self, message: str) -> ValueError:
+        return ValueError(f"{self.place}: {message}")
+
+
+def hint(word: str, known: Iterable[str]) -> str:
+    """The end of a sentence that offers the nearest known word, or else all of them."""
+    known = list(known)
+    folded = {name.casefold(): name for name in known}
+    if near := get_close_matches(word.casefold(), folded, 1, 0.7):
+        return f"; did you mean {folded[near[0]]}?"
+    return f"; choose from {', '.join(known)}" if 0 < len(known) <= 20 else ""
+
+
+def locate(source: str | os.PathLike[str], built_in: Path, what: str) -> Path:
+    """A user's file, or else the built-in file of that name. A folder hides no built-in name."""
+    if os.path.exists(source) and not os.path.isdir(source):
+        return Path(source)
+    files = {file.stem: file for file in sorted(built_in.glob("*.toml"))}
+    for name, file in files.items():
+        if same_name(name, os.fspath(source)):
+            return file
+    name = os.fspath(source)
+    raise ValueError(f"{name} is neither a file nor a built-in {what}{hint(name, files)}")
+
+
+def same_name(first: str, second: str) -> bool:
+    """Names ignore case, spaces, hyphens and underscores."""
+    return len({re.sub(r"[\s_-]", "", name).casefold() for name in (first, second)}) == 1
+
+
+@dataclass(frozen=True)
+class Section:
+    """A TOML table. `start` is where it begins in the text, as nearly as a search can tell."""
+
+    data: dict[str, Any]
+    path: Path
+    source: str
+    start: int = 0
+
+    @classmethod
+    def load(cls, path: Path) -> Section:
+        source = read_text(path)
+        try:
+            data = tomllib.loads(source, parse_float=Decimal)  # decimals keep all their digits
+        except (ValueError, ArithmeticError, RecursionError) as error:
+            raise ValueError(
+                f"{path}: this is not valid TOML: {error}{_advice(error, source)}"
+            ) from None
+        top = cls(data, path, source)
+        if top.integer("format") not in (None, FORMAT):
+            raise top.error(f"this version reads format {FORMAT}, not {data['format']}", "format")
+        return top
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.data
+
+    def place(self, key: str | None = None, value: object = None) -> str:
+        line = self.source.count("\n", 0, self._offset(key, value)) + 1
+        return f"{self.path}, line {line}" if key or self.start else str(self.path)
+
+    def error(self, message: str, key: str | None = None, value: object = None) -> ValueError:
+        return ValueError(f"{self.place(key, value)}: {message}")
+
+    def allow(self, *keys: str) -> None:
+        """A misspelt setting would change the answer silently, so it is an error."""
+        for key in self.data:
+            if key not in keys:
+                raise self.error(f"unknown key {key!r}{hint(key, keys)}", key)
+
+    def text(self, key: str) -> str | None:
+        return self._typed(key, str, "text in quotes")
+
+    def flag(self, key: str) -> bool | None:
+        return self._typed(key, bool, "true or false")
+
+    def items(self, key: str) -> list[Any] | None:
+        return self._typed(key, list, "a list in square brackets")
+
+    def positive(self, key: str, value: Any = None) -> float | None:
+        """The key's value, or `value` if that is an item of the key's list."""
+        value = self.data.get(key) if value is None else value
+        if value is None:
+            return None
+        try:
+            number = float(str(value))
+        except ValueError:
+            number = 0.0
+        if not (isfinite(number) and number > 0):
+            raise self.error(f"{key} must be a positive number, not {_shown(value)}", key)
+        return number
+
+    def integer(self, key: str, value: Any = None) -> int | None:
+        number = self.positive(key, value)
+        if number is not None and not (number.is_integer() and number < 1e15):
+            raise self.error(f"{key} must be a whole number below 1e15, not {number:g}", key)
+        return None if number is None else int(number)
+
+    def formula(self, key: str, value: Any = None) -> Formula:
+        value = self.data[key] if value is None else value
+        if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
+            raise self.error(f"{key} must be a number or a formula, not {_shown(value)}", key)
+        return Formula(str(value), self.place(key, value))
+
+    def formulas(self, key: str) -> dict[str, Formula]:
+        inner = self.section(key)
+        return {name: inner.formula(name) for name in inner.data}
+
+    def section(self, key: str) -> Section:
+        data = self._typed(key, dict, f"a table, as under [{key}]") or {}
+        return Section(data, self.path, self.source, self._offset(key))
+
+    def sections(self, key: str) -> list[Section]:
+        """The tables of a list, in which a bare string stands for `{name = "..."}`."""
+        value = self.data.get(key, [])
+        headers = re.finditer(rf"(?m)^\s*\[\[\s*{re.escape(key)}\s*\]\]", self.source)
+        found = []
+        for item in value if isinstance(value, list) else [value]:
+            data = {"name": item} if isinstance(item, str) else item
+            if not isinstance(data, dict):
+                raise self.error(f"{key} must list names or tables, not {_shown(item)}", key)
+            header = next(headers, None)
+            start = (
+                header.end() if header else self._offset(key, data.get("name", data.get("file")))
+            )
+            if not header:
+                start = self.source.rfind("\n", 0, start) + 1
+            found.append(Section(data, self.path, self.source, start))
+        return found
+
+    def _typed(self, key: str, kind: type, description: str) -> Any:
+        value = self.data.get(key)
+        if value is not None and not isinstance(value, kind):
+            raise self.error(f"{key} must be {description}, not {_shown(value)}", key)
+        return value
+
+    def _offset(self, key: str | None, value: object = None) -> int:
+        if key is None:
+            return self.start
+        pattern = re.compile(rf"(?m)^[^#\n]*?(?<![\w'-])[\"']?({re.escape(key)})[\"']?[ \t]*[=\].]")
+        match = pattern.search(self.source, self.source.rfind("\n", 0, self.start) + 1)
+        offset = match.start(1) if match else self.start
+        return max(offset, self.source.find(value, offset)) if isinstance(value, str) else offset
+
+
+def _shown(value: object) -> str:
+    text = str(value) if isinstance(value, Decimal) else repr(value)
+    return text if len(text) <= 40 else text[:39] + "…"
+
+
+def _advice(error: Exception, source: str) -> str:
+    """TOML's own message does not explain the slips that equations invite."""
+    number = re.search(r"line (\d+)", str(error))
+    line = source.split("\n")[int(number[1]) - 1] if number else source.rstrip().split("\n")[-1]
+    if re.match(r"\s*\w+['′’]+\s*=", line):
+        return '; put a name with a prime in double quotes, as "x\'" = 0'
+    if re.search("[“”„]", line):
+        return '; use straight quotes (")'
+    if re.match(r"\s*[^\W\d]\w*\s*=", line) and not line.split("=")[0].isascii():
+        return "; put a name with letters such as μ in double quotes"
+    if re.match(r"[^\"']*=[^\"']*[(/*^a-df-z]", line.split("#")[0]):
+        return "; put formulas and names in double quotes"
+    return ""

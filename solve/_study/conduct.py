@@ -1,0 +1,84 @@
+"""Run a whole study on all cores."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from multiprocessing.pool import ThreadPool
+from threading import Event
+
+from .candidate import Candidate, prepare
+from .case import run_case
+from .plan import Plan
+from .reference import Reference
+from .results import Case, Cost, ProblemSummary, StudyResult
+from .runner import Runner
+
+Progress = Callable[[int, int, str], object]
+
+
+def conduct(
+    plan: Plan, threads: int | None = None, progress: Progress | None = None
+) -> tuple[StudyResult, list[Reference]]:
+    """The result, and each problem's accurate solution, for pictures."""
+    if threads is not None and threads < 1:
+        raise ValueError(f"threads must be at least 1, not {threads}")
+    report = progress or (lambda *_: None)
+    total = len(plan.methods) * len(plan.problems)
+    candidates = []
+    for request in plan.methods:
+        report(0, total, f"proving {request.label}")
+        candidates.append(prepare(request))
+    references = []
+    for request in plan.problems:
+        report(0, total, f"solving {request.problem.name} accurately")
+        references.append(Reference(request))
+
+    cancelled = Event()
+
+    def work(job: tuple[int, int]) -> tuple[tuple[int, int], tuple[Case, list[Cost]]]:
+        problem, method = job
+        runner = Runner(candidates[method], references[problem], cancelled)
+        return job, run_case(runner, plan.problems[problem], plan.tolerances)
+
+    jobs = [(p, m) for p in range(len(references)) for m in range(len(candidates))]
+    longest_first = sorted(jobs, key=lambda job: _brevity(candidates[job[1]]))
+    done: dict[tuple[int, int], tuple[Case, list[Cost]]] = {}
+    report(0, total, f"running {total} cases")
+    # Compiled runs release the interpreter lock, and this pool does not hold up Ctrl-C.
+    with ThreadPool(min(total, threads or _cores())) as pool:
+        try:
+            for job, outcome in pool.imap_unordered(work, longest_first):
+                done[job] = outcome
+                report(len(done), total, f"{len(done)} of {total} cases done")
+        finally:
+            cancelled.set()
+
+    problems = []
+    for index, (request, reference) in enumerate(zip(plan.problems, references, strict=True)):
+        costs = [cost for job in jobs if job[0] == index for cost in done[job][1]]
+        problems.append(
+            ProblemSummary(
+                name=request.problem.name,
+                title=request.problem.title,
+                reference=request.reference,
+                floor=reference.floor,
+                warning=reference.warning,
+                target=request.target,
+                costs=tuple(sorted(costs, key=lambda cost: cost.cpu_seconds)),
+            )
+        )
+    summaries = tuple(candidate.summary for candidate in candidates)
+    cases = tuple(done[job][0] for job in jobs)
+    return StudyResult(plan.title, summaries, tuple(problems), cases), references
+
+
+def _brevity(candidate: Candidate) -> int:
+    """Low orders need by far the most steps, so they must not be left to the end."""
+    return candidate.summary.proved_order
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,60 @@
+"""What a study is to do, once its file has been read and its methods proved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import ceil
+
+from ...methods import Table
+from .._problems.problems import Problem
+
+REFERENCES = ("start", "richardson", "exact", "closed-form")
+
+
+@dataclass(frozen=True)
+class Refinement:
+    """Step counts from `first` up to `limit`, for as long as they are needed."""
+
+    first: int = 5
+    limit: int = 10_000_000
+
+    def counts(self, order: int) -> Iterator[int]:
+        # A doubling gains a high-order method so many digits that it would step over the few
+        # between the asymptotic range and the floor.
+        per_doubling = ceil(max(order, 1) / 6)
+        rungs = sorted({round(self.first * 2 ** (k / per_doubling)) for k in range(per_doubling)})
+        rungs = [steps for steps in rungs if steps < 2 * self.first]
+        while rungs[0] <= self.limit:
+            yield from (steps for steps in rungs if steps <= self.limit)
+            rungs = [2 * steps for steps in rungs]
+
+
+Steps = Refinement | tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class MethodRequest:
+    """A method as the user asks for it: a name or a table, and the options that go with it."""
+
+    source: str | Table
+    label: str
+    order: int | None = None
+    steps: Steps | None = None
+    adaptive: bool | None = None
+
+
+@dataclass(frozen=True)
+class ProblemRequest:
+    problem: Problem
+    reference: str
+    steps: Steps
+    target: float | None
+
+
+@dataclass(frozen=True)
+class Plan:
+    title: str
+    methods: tuple[MethodRequest, ...]
+    problems: tuple[ProblemRequest, ...]
+    tolerances: tuple[float, ...]

@@ -1,0 +1,118 @@
+"""Timed runs of one method on one problem."""
+
+from __future__ import annotations
+
+from concurrent.futures import CancelledError
+from dataclasses import dataclass
+from threading import Event
+from time import thread_time
+from typing import Any
+
+import numpy as np
+
+from .candidate import Candidate
+from .reference import Reference, largest
+from .results import AdaptiveRun
+
+_PICTURE_POINTS = 4096
+_SHORT_SECONDS = 0.01
+_REPEATS = 3
+_ADAPTIVE_STEPS = 1_000_000
+
+
+@dataclass(frozen=True)
+class _Sample:
+    """A run's states at some of its steps; None if it failed."""
+
+    indices: np.ndarray
+    times: np.ndarray
+    states: np.ndarray | None
+    cpu_seconds: float
+
+    def columns(self, indices: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.indices, indices)
+
+
+class Runner:
+    """Makes each run once, and keeps a few thousand of its points however many steps it took."""
+
+    def __init__(self, candidate: Candidate, reference: Reference, cancelled: Event) -> None:
+        self.candidate, self.reference, self._cancelled = candidate, reference, cancelled
+        self._samples: dict[int, _Sample] = {}
+
+    def cpu_seconds(self, steps: int) -> float:
+        return self._sample(steps).cpu_seconds
+
+    def error(self, steps: int) -> float | None:
+        """The error by the study's own kind of reference.
+
+        Richardson's estimate compares N steps with 2N. The order enters it only as a constant
+        factor, so the rates that follow from it do not presume the order.
+        """
+        if self.reference.kind != "richardson":
+            return self.true_error(steps)
+        coarse = self._sample(steps)
+        if coarse.states is None or (fine := self._sample(2 * steps)).states is None:
+            return None
+        checks = _spread(steps, self.reference.checks)
+        gap = coarse.states[:, coarse.columns(checks)] - fine.states[:, fine.columns(2 * checks)]
+        return largest(gap / (1 - 0.5**self.candidate.summary.order))
+
+    def true_error(self, steps: int) -> float | None:
+        sample = self._sample(steps)
+        if sample.states is None:
+            return None
+        columns = sample.columns(_spread(steps, self.reference.checks))
+        return self.reference.error(sample.times[columns], sample.states[:, columns])
+
+    def looks_right(self, steps: int) -> bool:
+        sample = self._sample(steps)
+        return sample.states is not None and self.reference.looks_right(sample.times, sample.states)
+
+    def adaptive(self, tolerance: float) -> AdaptiveRun:
+        options = {"rtol": tolerance, "atol": tolerance, "max_steps": _ADAPTIVE_STEPS}
+        times = self.reference.check_times
+        run, _ = self._timed(t_eval=times, **options)
+        error, looks_right = None, False
+        if run.success:
+            error = self.reference.error(times, run.y)
+            whole, _ = self._timed(**options)
+            looks_right = self.reference.looks_right(whole.t, whole.y)
+        return AdaptiveRun(tolerance, int(run.nsteps), error, self._cost(**options), looks_right)
+
+    def _sample(self, steps: int) -> _Sample:
+        if steps in self._samples:
+            return self._samples[steps]
+        if not self._samples:
+            self._timed(steps=self.candidate.fewest_steps)  # keeps compilation out of the timing
+        checks = self.reference.checks
+        wanted = [_spread(steps, _PICTURE_POINTS), _spread(steps, checks)]
+        indices = np.unique(np.concatenate([*wanted, 2 * _spread(max(steps // 2, 1), checks)]))
+        indices = indices[indices <= steps]
+        start, end = self.reference.problem.t_span
+        times = np.where(indices == steps, end, start + indices * ((end - start) / steps))
+        run, seconds = self._timed(steps=steps, t_eval=times)
+        if seconds < _SHORT_SECONDS:
+            seconds = self._cost(steps=steps)
+        self._samples[steps] = _Sample(indices, times, run.y if run.success else None, seconds)
+        return self._samples[steps]
+
+    def _cost(self, **options: Any) -> float:
+        """The least CPU time of a few runs that keep only the end."""
+        timings: list[float] = []
+        while len(timings) < _REPEATS and sum(timings) < _REPEATS * _SHORT_SECONDS:
+            timings.append(self._timed(t_eval=self.reference.problem.t_span[1:], **options)[1])
+        return min(timings)
+
+    def _timed(self, **options: Any) -> tuple[Any, float]:
+        if self._cancelled.is_set():
+            raise CancelledError
+        start = thread_time()
+        run = self.reference.problem._run(method=self.candidate.table, **options)
+        return run, thread_time() - start
+
+
+def _spread(steps: int, count: int) -> np.ndarray:
+    """Up to `count` step numbers, evenly spread and ending with the last."""
+    count = min(count, steps)
+    return np.arange(1, count + 1, dtype=np.int64) * steps // count
