@@ -1,0 +1,29 @@
+"""The error that every unusable table raises."""
+
+from __future__ import annotations
+
+
+class TableError(ValueError):
+    """A table, an entry or a file that cannot be used. The message names the cause.
+
+    >>> from stepsmith import methods
+    >>> methods.RungeKutta([["1/0"]], [1])
+    Traceback (most recent call last):
+    stepsmith.methods.TableError: a[1,1]: cannot read '1/0': division by zero
+    """
+
+    __module__ = "stepsmith.methods"
+
+    def __init__(
+        self, message: str, *, line: int | None = None, clues: tuple[str, ...] = ()
+    ) -> None:
+        super().__init__(message)
+        # For the file readers: the line at fault, or else the key and text that lead to it.
+        self._line = line
+        self._clues = clues
+
+
+def quoted(text: object, width: int = 60) -> str:
+    """A user's text for a message: in quotes, short, and free of control characters."""
+    text = str(text)
+    return repr(text if len(text) <= width else text[: width - 3] + "...")

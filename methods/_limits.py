@@ -1,0 +1,16 @@
+"""Limits on what is read. They lie far above any published table, and keep refusals quick."""
+
+FILE_BYTES = 10_000_000
+STAGES = 400
+STEPS = 200
+ORDER = 1000
+# Python converts integers of up to 4300 digits to and from text.
+NUMBER_DIGITS = 4000
+NUMBER_BITS = 13_288
+OUTPUT_DIGITS = 2000
+EXPONENT = 1000
+ENTRY_CHARACTERS = 100_000
+NESTING = 50
+# Powers and roots of irrational or symbolic values, and the degree of root() and cos(pi/n).
+DEGREE = 200
+ZERO_TEST_BITS = 1 << 21

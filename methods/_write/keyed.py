@@ -1,0 +1,97 @@
+"""TOML and JSON, with one row of a matrix on each line."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from .._entry import Entry
+from .._errors import TableError, quoted
+from .._table import Table
+
+FORMAT = 1
+
+
+def _fields(table: Table) -> dict[str, Any]:
+    for name in table._symbols:
+        if not name.isidentifier():
+            raise TableError(f"the parameter {quoted(name)} needs a plain name to be saved")
+    arguments = table._arguments()
+    if table._symbols:
+        arguments["parameters"] = list(table._symbols)
+    if "digits" not in arguments and (digits := _digits_behind_fractions(table)):
+        arguments["digits"] = digits
+    return _plain(arguments)
+
+
+def _digits_behind_fractions(table: Table) -> int | None:
+    """Entries computed from decimals are saved as fractions, which must not pass for exact."""
+    hidden = [d for e in table._written() if e.written is None for d in e.decimals]
+    digits = max(
+        (len(d.lower().split("e")[0].replace(".", "").strip("0")) for d in hidden), default=0
+    )
+    return digits if digits > 8 and not table.exact else None
+
+
+def _plain(held: Any, key: str = "") -> Any:
+    if isinstance(held, Table):
+        return _fields(held)
+    if isinstance(held, Entry):
+        return held.text
+    if isinstance(held, dict):
+        return {key: _plain(part, key) for key, part in held.items() if part is not None}
+    if key in ("A", "Gamma", "C"):
+        return [_plain(_without_trailing_zeros(row)) for row in held]
+    return [_plain(item) for item in held] if isinstance(held, tuple | list) else held
+
+
+def _without_trailing_zeros(row: tuple[Entry, ...]) -> tuple[Entry, ...]:
+    return row[: max((j + 1 for j, e in enumerate(row) if e.rational != 0), default=0)]
+
+
+def _document(table: Table) -> dict[str, Any]:
+    fields = _fields(table)
+    head = {key: fields[key] for key in ("name", "title") if key in fields}
+    return {"format": FORMAT, **head, "kind": table.kind, **fields}
+
+
+def _holds(value: Any, kind: type) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], kind)
+
+
+def to_json(table: Table) -> str:
+    def written(value: Any, margin: str) -> str:
+        inner = margin + "  "
+        if isinstance(value, dict):
+            lines = [f'{inner}"{key}": {written(part, inner)}' for key, part in value.items()]
+            return "{\n" + ",\n".join(lines) + f"\n{margin}}}"
+        if _holds(value, list) or _holds(value, dict):
+            return "[\n" + ",\n".join(inner + written(v, inner) for v in value) + f"\n{margin}]"
+        return json.dumps(value)
+
+    return written(_document(table), "") + "\n"
+
+
+def to_toml(table: Table) -> str:
+    import tomli_w
+
+    def lines(fields: dict[str, Any], prefix: str) -> list[str]:
+        own, sections = [], []
+        for key, value in fields.items():
+            if isinstance(value, dict):
+                sections += ["", f"[{prefix}{key}]", *lines(value, f"{prefix}{key}.")]
+            elif _holds(value, dict):
+                for item in value:
+                    sections += ["", f"[[{prefix}{key}]]", *lines(item, f"{prefix}{key}.")]
+            elif _holds(value, list):
+                own += [f"{key} = [", *(f"    {row_text(row)}," for row in value), "]"]
+            elif isinstance(value, list):
+                own.append(f"{key} = {row_text(value)}")
+            else:
+                own.append(tomli_w.dumps({key: value}).rstrip("\n"))
+        return own + sections
+
+    def row_text(row: list[str]) -> str:
+        return json.dumps(row, ensure_ascii=False)  # entries hold nothing that needs escaping
+
+    return "\n".join(lines(_document(table), "")) + "\n"
