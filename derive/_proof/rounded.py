@@ -1,0 +1,83 @@
+"""Numbers computed from rounded entries, which know how far the rounding can have moved them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import sympy
+from flint import arb, fmpq
+
+from .scalars import SHOWN_DIGITS, ZERO, Number, Scalar, sign, to_sympy
+
+
+def wide_float(x: arb) -> Any:
+    """The midpoint as a long double, whose exponents reach as far as these numbers do."""
+    mantissa, exponent = map(int, x.mid().man_exp())
+    excess = max(mantissa.bit_length() - 62, 0)
+    return np.ldexp(np.longdouble(mantissa >> excess), exponent + excess)
+
+
+class Rounded(Scalar):
+    """A value, and its change when each rounded entry of the table moves by its uncertainty.
+
+    The number counts as zero if such moves can make it zero, to first order. Plain interval
+    arithmetic would not do: it forgets cancellation, and soon calls everything zero.
+    """
+
+    __slots__ = ("changes", "value")
+
+    def __init__(self, value: arb, changes: np.ndarray) -> None:
+        self.value, self.changes = value, changes
+
+    def __add__(self, other: Number) -> Number:
+        if isinstance(other, Rounded):
+            return Rounded(self.value + other.value, self.changes + other.changes)
+        if isinstance(other, fmpq | int):
+            return Rounded(self.value + other, self.changes) if other else self
+        return NotImplemented
+
+    def __mul__(self, other: Number) -> Number:
+        if isinstance(other, Rounded):
+            changes = self.changes * wide_float(other.value)
+            changes += other.changes * wide_float(self.value)
+            return Rounded(self.value * other.value, changes)
+        if not isinstance(other, fmpq | int):
+            return NotImplemented
+        return Rounded(self.value * other, self.changes * wide_float(arb(other))) if other else ZERO
+
+    @property
+    def cost(self) -> int:
+        return 50
+
+    def __neg__(self) -> Number:
+        return Rounded(-self.value, -self.changes)
+
+    def inverse(self) -> Number:
+        value = 1 / self.value
+        return Rounded(value, self.changes * -wide_float(value * value))
+
+    def excess(self) -> float:
+        """The size of the value, in units of what rounding explains."""
+        if self.value.contains(0):
+            return 0.0
+        return float(abs(wide_float(self.value)) / np.abs(self.changes).sum())
+
+    def __bool__(self) -> bool:
+        return self.excess() > 1
+
+    def sign(self) -> int:
+        return sign(self.value) if self else 0
+
+    def ball(self) -> arb:
+        return self.value
+
+    def to_sympy(self) -> sympy.Expr:
+        return sympy.Float(to_sympy(self.value), SHOWN_DIGITS) if self else sympy.S.Zero
+
+
+def central(x: Number) -> Number:
+    """A rational in place of a rounded number; other numbers as they are."""
+    if isinstance(x, Rounded):
+        return x.value.mid().fmpq() if x else ZERO
+    return x
