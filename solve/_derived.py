@@ -19,39 +19,6 @@ def by_name(name: str) -> Table:
     return by_name(name)
 
 
-@lru_cache(maxsize=256)
-def proved_order(table: Table) -> int:
-    """The order that the coefficients have, whatever the table states; 0 if inconsistent."""
-    from ..derive import order
-
-    return order(table)
-
-
-@lru_cache(maxsize=256)
-def proved_embedded_order(table: Table) -> int | None:
-    """The order of the embedded row, or None if there is none."""
-    from ..derive import verify
-
-    return verify(table).embedded_order
-
-
-@lru_cache(maxsize=256)
-def trusted_digits(table: Table) -> int | None:
-    """To how many digits the order conditions hold; None for an exact table."""
-    from math import floor
-
-    from mpmath import log10, mpf
-
-    from ..derive import verify
-
-    report = verify(table)
-    if report.exact:
-        return None
-    if not report.residual:
-        return table.digits
-    return max(0, floor(-log10(mpf(str(report.residual.evalf(15))))))
-
-
 def derived(name: str) -> Table | None:
     """The table built afresh by its constructor; None if it is a published one."""
     from ..derive._design.named import derived
@@ -59,11 +26,34 @@ def derived(name: str) -> Table | None:
     return derived(name)
 
 
+def proved_order(table: Table) -> int:
+    """The order that the coefficients have, whatever the table states; 0 if inconsistent."""
+    order = _report(table, id(table)).order
+    if order is None:
+        raise ValueError(f"the order of {table.name or 'the table'} cannot be decided; see verify")
+    return order
+
+
+def proved_embedded_order(table: Table) -> int | None:
+    """The order of the embedded row, or None if there is none."""
+    return _report(table, id(table)).embedded_order
+
+
 def zero_stable(table: Table) -> bool | None:
     """Whether the root condition holds; None for a one-step method."""
-    from ..derive import verify
+    return _report(table, id(table)).zero_stable
 
-    return verify(table).zero_stable
+
+def trusted_digits(table: Table) -> int | None:
+    """To how many digits the order conditions hold; None for an exact table."""
+    from mpmath import log10, mpf
+
+    report = _report(table, id(table))
+    if report.exact:
+        return None
+    if not report.residual:
+        return table.digits
+    return max(0, int(-log10(mpf(str(report.residual.evalf(15))))))
 
 
 def closed_form(rhs: tuple, state: tuple, time: Any, y0: tuple, t0: Any) -> tuple:
@@ -71,3 +61,11 @@ def closed_form(rhs: tuple, state: tuple, time: Any, y0: tuple, t0: Any) -> tupl
     from ..derive import closed_form
 
     return tuple(closed_form(list(rhs), list(state), time, list(y0), t0))
+
+
+@lru_cache(maxsize=128)
+def _report(table: Table, identity: int) -> Any:
+    """Kept by identity: equal tables get different verdicts if only one was typed as decimals."""
+    from ..derive import verify
+
+    return verify(table)
