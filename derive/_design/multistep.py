@@ -1,0 +1,176 @@
+"""Linear multistep methods by undetermined coefficients, and their classical families."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import factorial
+from typing import Any, NamedTuple
+
+import sympy
+from flint import fmpq
+
+from ...methods import Multistep, TableError
+from .._proof.scalars import to_sympy
+from .arguments import Symbols, count, row
+from .linear import echelon, exact_rows, transposed
+
+MAX_STEPS = 100
+
+
+class Stencil(NamedTuple):
+    """An ansatz, oldest first, with None or symbols for the unknowns."""
+
+    alpha: Sequence[Any]
+    beta: Sequence[Any]
+
+
+def error_coefficient(alpha: Sequence[Any], beta: Sequence[Any], q: int) -> Any:
+    """C(q) = Σ alpha_j j^q / q! - Σ beta_j j^(q-1) / (q-1)!, for any kind of number."""
+    values = sum(a * j**q for j, a in enumerate(alpha) if a)
+    slopes = sum(b * q * j ** (q - 1) for j, b in enumerate(beta) if b) if q else 0
+    return (alpha[-1] * 0 + values - slopes) / factorial(q)
+
+
+def multistep(alpha: Any, beta: Any, *, order: int | None = None) -> Multistep:
+    """The method Σ alpha_j y(n+j) = h Σ beta_j f(n+j) of highest order on a stencil.
+
+    The rows run from the oldest value to the newest. None or a symbol is an unknown, and entries
+    may be linear in the symbols. With `order`, only that order is imposed and the other unknowns
+    stay as parameters; symbols in `alpha` are the last to be solved for. A method has order p if
+    and only if C(0) = ... = C(p) = 0, which is linear in the coefficients.
+
+    >>> multistep([0, -1, 1], [None, None, 0]).beta
+    (-1/2, 3/2, 0)
+    >>> multistep(["a - 1", "-a", 1], [0, 0, None], order=1).beta
+    (0, 0, 2 - a)
+    """
+    left, right, unknowns = with_unknowns(Stencil(alpha, beta))
+    steps = len(left) - 1
+    wanted = None if order is None else count(order, "order", 1, 2 * MAX_STEPS)
+
+    # Column k holds what unknown k contributes to every entry; the last holds the known part.
+    columns = exact_rows(_affine_parts(left + right, unknowns))
+    conditions = [
+        [error_coefficient(part[: steps + 1], part[steps + 1 :], q) for part in columns]
+        for q in range(min(wanted or 2 * steps, 2 * steps + 1) + 1)
+    ]
+    newest = [part[steps] for part in columns]
+    if not any(columns[-1]):  # nothing fixes the scale
+        conditions.insert(0, [*newest[:-1], fmpq(-1)])
+    scaling = int(not any(columns[-1]))
+    reached = _solvable(conditions, newest) - scaling - 1
+    if reached < (wanted or 1):
+        best = f"the highest order is {reached}" if reached > 0 else "none is consistent"
+        raise TableError(f"no method on this stencil has order {wanted or 1}: {best}")
+
+    solution = {}
+    for k, line in echelon(conditions[: reached + scaling + 1]).items():
+        terms = zip(line[k + 1 :], [*unknowns[k + 1 :], 1], strict=True)
+        solution[unknowns[k]] = -sum(to_sympy(x) * unknown for x, unknown in terms)
+    left, right = exact_rows([[e.xreplace(solution) for e in part] for part in (left, right)])
+    left, right = ([x / left[-1] for x in part] for part in (left, right))
+    proved = next(q for q in range(2 * steps + 2) if error_coefficient(left, right, q + 1))
+    return Multistep([to_sympy(x) for x in left], [to_sympy(x) for x in right], order=proved)
+
+
+def with_unknowns(stencil: Stencil) -> tuple[list[Any], list[Any], list[Any]]:
+    """Alpha and beta with a symbol for each None, and the unknowns in the order of solving."""
+    left, right = row(stencil.alpha, "alpha"), row(stencil.beta, "beta")
+    if len(left) != len(right):
+        raise TableError(
+            f"alpha has {len(left)} entries and beta has {len(right)}; both run from the oldest "
+            "value to the newest, zeros included"
+        )
+    count(len(left) - 1, "the number of steps", 1, MAX_STEPS)
+    if left[-1] == 0:
+        raise TableError("the last alpha belongs to the newest value, and must not be 0")
+    symbols = Symbols(right + left)
+    right, left = symbols.fill(right, "beta", 0), symbols.fill(left, "alpha", 0)
+    in_alpha = sympy.Tuple(*left).free_symbols
+    given = sorted(symbols.given.values(), key=lambda symbol: symbol in in_alpha)
+    return left, right, [*symbols.made.values(), *given]
+
+
+def _affine_parts(entries: list[Any], unknowns: list[Any]) -> list[list[Any]]:
+    slopes = [[e.diff(x) if e.has(x) else sympy.S.Zero for e in entries] for x in unknowns]
+    for x, column in zip(unknowns, slopes, strict=True):
+        for e, slope in zip(entries, column, strict=True):
+            if slope.free_symbols:
+                raise TableError(f"the entry {e} is not linear in the unknown {x}")
+    zero = dict.fromkeys(unknowns, sympy.S.Zero)
+    return [*slopes, [e.xreplace(zero) for e in entries]]
+
+
+def _solvable(conditions: list[list[Any]], newest: list[Any]) -> int:
+    """How many of the conditions, in turn, can hold while the newest alpha is not zero."""
+    # A condition that is independent only through its constant contradicts the earlier ones.
+    columns = transposed(conditions)
+    clashes = echelon(columns).keys() - (echelon(columns[:-1]) if columns[:-1] else {}).keys()
+    size = min(clashes, default=len(conditions))
+    while size and any(newest[:-1]):
+        if size in echelon(transposed([*conditions[:size], newest])):
+            break
+        size -= 1
+    return size
+
+
+def adams_stencil(steps: int, *, implicit: bool, reach: int = 1) -> Stencil:
+    """y(n+k) - y(n+k-reach) = h Σ beta_j f(n+j)."""
+    alpha = [0] * (steps + 1)
+    alpha[-1], alpha[-1 - reach] = 1, -1
+    return Stencil(alpha, [*[None] * steps, None if implicit else 0])
+
+
+def bdf_stencil(steps: int) -> Stencil:
+    return Stencil([*[None] * steps, 1], [*[0] * steps, None])
+
+
+def adams_bashforth(order: int) -> Multistep:
+    """The explicit Adams method of this order, which has as many steps.
+
+    >>> adams_bashforth(4).beta
+    (-3/8, 37/24, -59/24, 55/24, 0)
+    """
+    table = multistep(*adams_stencil(count(order, "order", 1, MAX_STEPS), implicit=False))
+    return table.replace(name=f"ab{order}", title=f"Adams-Bashforth, order {order}")
+
+
+def adams_moulton(order: int) -> Multistep:
+    """The implicit Adams method of this order: backward Euler, the trapezoidal rule, ...
+
+    >>> adams_moulton(3).beta
+    (-1/12, 2/3, 5/12)
+    """
+    steps = count(order, "order", 1, MAX_STEPS) - 1
+    table = multistep(*(adams_stencil(steps, implicit=True) if steps else bdf_stencil(1)))
+    return table.replace(name=f"am{order}", title=f"Adams-Moulton, order {order}")
+
+
+def bdf(order: int) -> Multistep:
+    """The backward differentiation formula of this order. Past 6 it is not zero-stable.
+
+    >>> bdf(2).alpha, bdf(2).beta
+    ((1/3, -4/3, 1), (0, 0, 2/3))
+    """
+    table = multistep(*bdf_stencil(count(order, "order", 1, MAX_STEPS)))
+    return table.replace(name=f"bdf{order}", title=f"Backward differentiation, order {order}")
+
+
+def nystrom(steps: int) -> Multistep:
+    """The explicit method y(n+k) - y(n+k-2) = h Σ beta_j f(n+j). Two steps give leapfrog.
+
+    >>> nystrom(3).beta
+    (1/3, -2/3, 7/3, 0)
+    """
+    table = multistep(*adams_stencil(count(steps, "steps", 2, MAX_STEPS), implicit=False, reach=2))
+    return table.replace(name=f"nystrom{steps}", title=f"Nyström, {steps} steps")
+
+
+def milne_simpson(steps: int) -> Multistep:
+    """The implicit method y(n+k) - y(n+k-2) = h Σ beta_j f(n+j). Two steps give Simpson's rule.
+
+    >>> milne_simpson(2).beta, milne_simpson(2).order
+    ((1/3, 4/3, 1/3), 4)
+    """
+    table = multistep(*adams_stencil(count(steps, "steps", 2, MAX_STEPS), implicit=True, reach=2))
+    return table.replace(name=f"milne-simpson{steps}", title=f"Milne-Simpson, {steps} steps")
