@@ -2,7 +2,7 @@
 
 from ._catalogue import get, names
 from ._errors import TableError
-from ._files import load, save
+from ._files import export, load, save
 from ._multistep import Multistep, PredictorCorrector
 from ._rosenbrock import Rosenbrock
 from ._runge_kutta import RungeKutta
@@ -15,6 +15,7 @@ __all__ = [
     "RungeKutta",
     "Table",
     "TableError",
+    "export",
     "get",
     "load",
     "names",

@@ -11,8 +11,9 @@ from typing import Any
 
 from . import _limits as limits
 from ._errors import TableError, quoted
-from ._expression import Node, Tree, decimals_in, negated, parse, plain_signs, to_text
+from ._expression import Node, Tree, decimals_in, negated, nodes, parse, plain_signs
 from ._grammar import as_sympy, checked, float_text, from_sympy, parameters_in
+from ._printing import to_text
 
 
 class Entry:
@@ -42,6 +43,11 @@ class Entry:
     def text(self) -> str:
         """Text that reads back as this entry."""
         return self.written or to_text(self.tree)
+
+    @property
+    def has_closed_form(self) -> bool:
+        """Whether the value is written without `root(...)`."""
+        return not any(node.name == "root" for node in nodes(self.tree))
 
     def __repr__(self) -> str:
         return f"Entry({self.text!r})"

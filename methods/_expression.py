@@ -1,4 +1,4 @@
-"""The one parser of users' arithmetic: text to a small tree, and the tree to SymPy or to text.
+"""The one parser of users' arithmetic: text to a small tree, and the tree to SymPy.
 
 Nothing here runs the text as code, and SymPy only ever receives numbers and its own objects.
 """
@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
@@ -213,32 +212,3 @@ def to_sympy(
             raise TableError(f"{tree.name} does not take {len(args)} argument(s)") from None
 
     return build(tree)
-
-
-def to_text(tree: Tree, binding: int = 0) -> str:
-    """Text that parses to the same value. `binding` is 1 inside a product and 2 in a power."""
-    if isinstance(tree, Fraction):
-        text = str(Decimal(tree.numerator))  # str(int) refuses very long integers
-        if tree.denominator != 1:
-            text += f"/{Decimal(tree.denominator)}"
-        own = 3 if text.isdigit() else 1
-    elif tree.op in ("name", "call", "list"):
-        items = ", ".join(map(to_text, tree.args))
-        text, own = tree.name + {"name": "", "call": f"({items})", "list": f"[{items}]"}[tree.op], 3
-    elif tree.op == "+":
-        text, own = " + ".join(map(to_text, tree.args)).replace("+ -", "- "), 0
-    elif tree.op == "neg":
-        text, own = "-" + to_text(tree.args[0], 1), 1
-    elif tree.op == "^":
-        text, own = "^".join(to_text(argument, 3) for argument in tree.args), 2
-    else:
-        text, own = "", 1
-        factors = tree.args if tree.op == "*" else (tree,)
-        if factors[0] == -1 and len(factors) > 1:
-            return to_text(Node("neg", (Node("*", factors[1:]),)), binding)
-        for factor in factors:
-            if isinstance(factor, Node) and factor.op == "inv":
-                text = f"{text or 1}/{to_text(factor.args[0], 2)}"
-            else:
-                text += "*" + to_text(factor, 2) if text else to_text(factor, 1)
-    return text if own >= binding else f"({text})"

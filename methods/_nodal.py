@@ -187,6 +187,10 @@ class _Polynomial(Entry):
         inner = (e._in_radicals for e in self._coefficients if isinstance(e, _Polynomial))
         return self._node.in_radicals and all(inner)
 
+    @property
+    def has_closed_form(self) -> bool:
+        return self._in_radicals
+
     def ball(self, working_bits: int) -> Any:
         if working_bits not in self._balls:
             balls = [e.ball(working_bits) for e in self._coefficients]

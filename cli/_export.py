@@ -1,0 +1,46 @@
+"""`stepsmith export`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ._method import Layout, Method, find_method
+
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write to this file, not standard output."),
+]
+
+
+def export(
+    method: Method,
+    form: Annotated[
+        str | None,
+        typer.Option(
+            "--format",
+            metavar="FORMAT",
+            help="toml, json, latex, python, c, fortran, julia or matlab. "
+            "By default what the output file's suffix names, else toml.",
+        ),
+    ] = None,
+    digits: Annotated[
+        int | None,
+        typer.Option(metavar="D", help="Round each entry correctly to D significant digits."),
+    ] = None,
+    output: Output = None,
+    layout: Layout = None,
+) -> None:
+    """Write a table as a file, as LaTeX or as source code."""
+    from .. import methods
+    from ..methods._files import format_of
+    from ..methods._text_files import write_atomically
+
+    form = form or format_of(output or "")
+    text = methods.export(find_method(method, layout), form, digits=digits)
+    if output:
+        write_atomically(output, text)
+    else:
+        print(text, end="")

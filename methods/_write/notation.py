@@ -1,0 +1,98 @@
+"""Numbers and users' text, as they are shown and exported."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from typing import Any
+
+from .._entry import Entry, entry
+from .._expression import NUMBER
+from .._printing import to_latex
+
+SHORT = 40
+SHOWN_DIGITS = 16
+
+_LATEX_ESCAPES = {
+    "\\": "/",
+    "^": "",
+    "~": "-",
+    "$": "",
+    "{": "(",
+    "}": ")",
+    "_": "-",
+    "%": " percent",
+    "&": "and",
+    "#": "no. ",
+    "<": "(",
+    ">": ")",
+    "`": "'",
+}
+
+
+def decimal_text(value: Decimal) -> str:
+    """A decimal with a point, with no trailing zeros, and with an exponent only where it is far."""
+    mantissa, _, exponent = format(value, "f" if -5 <= value.adjusted() < 16 else "e").partition(
+        "e"
+    )
+    whole, _, places = mantissa.partition(".")
+    return f"{whole}.{places.rstrip('0') or 0}" + (f"e{int(exponent)}" if exponent else "")
+
+
+def plain_decimal(value: Entry) -> Decimal | None:
+    """The entry as printed, if it was written as one decimal."""
+    if value.decimals and re.fullmatch(rf"[-+]?{NUMBER}", value.written or ""):
+        return Decimal(value.text.lower().replace("d", "e"))
+    return None
+
+
+def _shortened(value: Entry, digits: int | None, longest: float) -> tuple[str, bool] | None:
+    """A decimal to show in place of the exact form, and whether it is rounded."""
+    if value.names:
+        return None
+    if digits is None and value.has_closed_form and len(value.text) <= longest:
+        printed = plain_decimal(value)
+        return None if printed is None else (decimal_text(printed), False)
+    rounded = value.decimal(digits or SHOWN_DIGITS)
+    return decimal_text(rounded), rounded != value.rational
+
+
+def number_text(value: Any, digits: int | None = None, longest: float = SHORT) -> str:
+    """A number for people: exact where that is short, else rounded and ended by an ellipsis.
+
+    >>> number_text("1/2 - sqrt(3)/6"), number_text("root([-1, 9, -18, 6], 1)", 5)
+    ('1/2 - sqrt(3)/6', '0.43587…')
+    """
+    value = entry(value)
+    if not (short := _shortened(value, digits, longest)):
+        return value.text
+    mantissa, mark, exponent = short[0].partition("e")
+    return mantissa + "…" * short[1] + mark + exponent
+
+
+def number_latex(value: Any, digits: int | None = None, longest: float = SHORT) -> str:
+    """`number_text` as LaTeX mathematics."""
+    value = entry(value)
+    if not (short := _shortened(value, digits, longest)):
+        if value.decimals and value.rational is not None:  # such as 0.123 - 1/360
+            places = max(map(len, value.decimals))
+            return number_latex(value, places)
+        return to_latex(value.tree)
+    mantissa, _, exponent = short[0].partition("e")
+    return mantissa + r"\ldots" * short[1] + (rf" \cdot 10^{{{exponent}}}" if exponent else "")
+
+
+def one_line(text: str) -> str:
+    """A user's text with no line break, control character or change of writing direction."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def latex_text(text: str) -> str:
+    r"""A user's text for use in mathematics.
+
+    TeX and MathJax escape differently inside \text, so special characters are replaced.
+
+    >>> print(latex_text("my_method $1"))
+    \text{my-method 1}
+    """
+    return r"\text{" + one_line(text).translate(str.maketrans(_LATEX_ESCAPES)) + "}"
