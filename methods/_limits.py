@@ -1,6 +1,7 @@
 """Limits on what is read. They lie far above any published table, and keep refusals quick."""
 
-FILE_BYTES = 10_000_000
+FILE_BYTES = 4_000_000
+FILE_LINES = 200_000
 STAGES = 400
 STEPS = 200
 ORDER = 1000

@@ -1,12 +1,109 @@
-"""Readers of table files."""
+"""Readers of table files. `read_table` recognises the layout, and records how it read."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable
+from functools import partial
+
+from .. import _limits as limits
+from .._errors import TableError, quoted
+from .._expression import plain_signs
 from .._table import Table
-from .keyed import read_json, read_toml
+from .keyed import parse_toml, read_json, read_toml, tables_in
+
+Reader = Callable[[str, list[str]], Table]
+
+LAYOUTS = {
+    "toml": "TOML",
+    "json": "JSON",
+    "listing": "an indexed listing",
+    "arrays": "arrays in source code",
+    "blocks": "indexed blocks, as in Feagin's listings",
+    **dict.fromkeys(
+        ("lines", "lines-explicit", "lines-diagonal", "lines-full"), "one number a line"
+    ),
+    "latex": "a LaTeX array",
+    "text": "a tableau in text",
+    "csv": "CSV",
+}
+_NODES = {"nodes": True, "no-nodes": False}
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
+_TYPOGRAPHY = _INVISIBLE | str.maketrans("₀₁₂₃₄₅₆₇₈₉\xa0\f", "0123456789  ")
 
 
 def read_table(text: str, layout: str | None) -> Table:
-    table = read_json(text) if text.lstrip().startswith("{") else read_toml(text)
-    vars(table)["_reading"] = "TOML"
+    layout = layout and layout.lower()
+    if layout is not None and layout not in LAYOUTS | _NODES:
+        known = ", ".join(LAYOUTS | _NODES)
+        raise TableError(f"the layout {quoted(layout)} is not one of {known}")
+    if not text.strip():
+        raise TableError("it is empty")
+    if text.count("\n") > limits.FILE_LINES:
+        raise TableError(f"a file may have at most {limits.FILE_LINES} lines")
+    nodes = _NODES.get(layout or "")
+    if layout not in LAYOUTS:
+        layout = _keyed_layout(text) or _published_layout(_plain(text), grid=nodes is not None)
+    remarks: list[str] = []
+    if layout in ("toml", "json"):
+        table = (read_toml if layout == "toml" else read_json)(text, remarks)
+    else:
+        table = _reader(layout, nodes)(_plain(text), remarks)
+    vars(table)["_reading"] = "; ".join([LAYOUTS[layout], *dict.fromkeys(remarks)])
     return table
+
+
+def _plain(text: str) -> str:
+    """Without typography. Thin spaces only ever part groups of digits."""
+    text = re.sub(r"(?<=\d)[\u2009\u202f](?=\d)", "", plain_signs(text).translate(_TYPOGRAPHY))
+    return re.sub(r"[\u2000-\u200a\u202f\u3000]", " ", text)
+
+
+def _keyed_layout(text: str) -> str | None:
+    if re.match(r"""\s*+(?:\{\s*+(?:["'“}]|$)|\[\s*+(?:\{|\[\s*+[-\d"\]\[n]))""", text):
+        return "json"
+    try:
+        if tables_in(parse_toml(text)):
+            return "toml"
+    except TableError:
+        pass
+    # Broken TOML should get TOML's own message.
+    ours = r"""(?im)^[ \t]*+(?:kind[ \t]*+=|format[ \t]*+= *+\d|\w++[ \t]*+= *+\[[][\s,]*+["“])"""
+    return "toml" if re.search(ours, text) else None
+
+
+def _published_layout(text: str, *, grid: bool) -> str:
+    from . import arrays, columns, latex, listing, pasted
+    from .statements import without_comments
+
+    code = without_comments(text)
+    if latex.looks_like_latex(code) or latex.looks_like_latex(re.sub(r"(?m)^[%#].*", "", text)):
+        return "latex"
+    barred = len(re.findall(r"(?m)^[^|│\n]*+[|│].*?\d", code)) > 1
+    if not grid and not barred:
+        for layout, looks_like in (
+            ("arrays", arrays.looks_like_arrays(code)),
+            ("listing", listing.looks_like_listing(code)),
+        ):
+            if looks_like:
+                return layout
+        if columns.looks_like_blocks(text):
+            return "blocks"
+        if columns.looks_like_lines(text):
+            return "lines"
+    return "csv" if pasted.delimiter_of(text) else "text"
+
+
+def _reader(layout: str, nodes: bool | None) -> Reader:
+    from . import arrays, columns, latex, listing, pasted
+
+    if layout.startswith("lines"):
+        return partial(columns.read_lines, shape=layout.partition("-")[2] or None)
+    return {
+        "listing": listing.read_listing,
+        "arrays": arrays.read_arrays,
+        "blocks": columns.read_blocks,
+        "latex": partial(latex.read_latex, nodes=nodes),
+        "text": partial(pasted.read_text_tableau, nodes=nodes),
+        "csv": partial(pasted.read_csv, nodes=nodes),
+    }[layout]

@@ -3,25 +3,128 @@
 from __future__ import annotations
 
 import json
+import re
 import tomllib
 from typing import Any
 
-from .._multistep import Multistep, PredictorCorrector
-from .._rosenbrock import Rosenbrock
-from .._runge_kutta import RungeKutta
+from .. import _limits as limits
+from .._errors import TableError, quoted
+from .._expression import parse
 from .._table import Table
+from .fields import table_from
+from .names import role
+from .numerals import spelled
 
-KINDS = {kind.kind: kind for kind in (RungeKutta, Multistep, Rosenbrock, PredictorCorrector)}
-
-
-def _built(fields: dict[str, Any]) -> Table:
-    fields.pop("format", None)
-    return KINDS[fields.pop("kind", "runge-kutta")](**fields)
-
-
-def read_toml(text: str) -> Table:
-    return _built(tomllib.loads(text, parse_float=str))
+_TOO_DEEP = f"lists may be nested at most {limits.NESTING} deep"
+_TOO_LONG = f"a number may have at most {limits.NUMBER_DIGITS} digits"
+_QUOTE_FRACTIONS = '; an entry such as 1/2 must stand in quotes: "1/2"'
 
 
-def read_json(text: str) -> Table:
-    return _built(json.loads(text, parse_float=str))
+def parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text, parse_float=lambda literal: literal.replace("_", ""))
+    except tomllib.TOMLDecodeError as error:
+        cause, _, place = str(error).rpartition(" (at ")
+        line, column = map(int, re.findall(r"\d+", place) or (text.rstrip().count("\n") + 1, 0))
+        raise _syntax_error("TOML", cause, text, line, column) from None
+    except (RecursionError, ValueError) as error:
+        raise TableError(_TOO_LONG if isinstance(error, ValueError) else _TOO_DEEP) from None
+
+
+def _syntax_error(language: str, cause: str, text: str, line: int, column: int) -> TableError:
+    rest = text.split("\n")[line - 1][max(column - 1, 0) :] if column else ""
+    advice = _QUOTE_FRACTIONS if re.match(r"[/*]|\(|-?sqrt|-?\.\d", rest) else ""
+    if rest[:1] in tuple("“”‘’−"):
+        advice = f"; {rest[0]} is a typographic sign, so type the plain one"
+    cause = cause[:1].lower() + cause[1:100]
+    return TableError(f"this is not valid {language}: {cause}{advice}", line=line)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if fields.setdefault(key, value) != value:
+            raise TableError(f"the key {quoted(key)} is given twice")
+    return fields
+
+
+def read_toml(text: str, remarks: list[str]) -> Table:
+    return located_table(parse_toml(text), text, remarks)
+
+
+def read_json(text: str, remarks: list[str]) -> Table:
+    try:
+        document = json.loads(text, parse_float=str, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise _syntax_error("JSON", error.msg, text, error.lineno, error.colno) from None
+    except TableError:
+        raise
+    except (RecursionError, ValueError) as error:
+        raise TableError(_TOO_LONG if isinstance(error, ValueError) else _TOO_DEEP) from None
+    if isinstance(document, list) and document and all(isinstance(r, list) for r in document):
+        from .objects import from_rows
+
+        return from_rows(document, remarks)
+    return located_table(document, text, remarks)
+
+
+def tables_in(document: Any, depth: int = 0) -> list[dict[str, Any]]:
+    """The groups of keys that hold a table, each with the keys of the groups around it."""
+    if depth > 4 or not isinstance(document, dict | list):
+        return []
+    if isinstance(document, list):
+        return [found for item in document for found in tables_in(item, depth + 1)]
+    roles = {role(key) for key, value in document.items() if isinstance(value, list)}
+    if roles & {"A", "b", "alpha", "beta", "node_polynomial"} or "predictor" in document:
+        return [document]
+    around = {key: value for key, value in document.items() if not isinstance(value, dict | list)}
+    return [around | found for item in document.values() for found in tables_in(item, depth + 1)]
+
+
+def located_table(document: Any, text: str, remarks: list[str]) -> Table:
+    """The one table in a document. Errors get the line of the key or entry at fault."""
+    found = tables_in(document) or [document if isinstance(document, dict) else {}]
+    if len(found) > 1:
+        raise TableError(f"the file holds {len(found)} tables; give each a file of its own")
+    try:
+        return table_from({key: _respelled(value) for key, value in found[0].items()}, remarks)
+    except TableError as error:
+        raise TableError(str(error), line=_line_of(text, error._clues)) from None
+
+
+def _respelled(value: Any, depth: int = 0) -> Any:
+    """Entries that the parser would refuse, such as 2√3 or 0,5, in its own spelling."""
+    if depth > limits.NESTING:
+        raise TableError(_TOO_DEEP)
+    if isinstance(value, dict):
+        return {key: _respelled(item, depth + 1) for key, item in value.items()}
+    if not isinstance(value, list) or len(value) > limits.STAGES + 1:
+        return value
+    return [_entry_text(v) if isinstance(v, str) else _respelled(v, depth + 1) for v in value]
+
+
+def _entry_text(text: str) -> str:
+    if re.fullmatch(r"[-\d./]*+", text) or len(text) > limits.ENTRY_CHARACTERS:
+        return text
+    for attempt in (str, spelled):
+        try:
+            parse(candidate := attempt(text))
+        except TableError:
+            continue
+        return candidate
+    return text
+
+
+def _line_of(text: str, clues: tuple[str, ...]) -> int | None:
+    """The line of the last clue that can be found after those before it."""
+    position = None
+    for clue in clues:
+        for part in clue.split(".") if re.fullmatch(r"[a-z_]+(\.\w+)+", clue) else [clue]:
+            word = re.escape(part[:200])
+            patterns = (
+                rf"""(?im)(?:^ *+\[*|["']){word}["']? *[]=:]""",
+                rf"""["']{word}|= *{word}""",
+            )
+            found = (re.compile(pattern).search(text, position or 0) for pattern in patterns)
+            position = next((match.end() for match in found if match), position)
+    return None if position is None else text.count("\n", 0, position) + 1

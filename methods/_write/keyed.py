@@ -7,9 +7,8 @@ from typing import Any
 
 from .._entry import Entry
 from .._errors import TableError, quoted
+from .._read.fields import FORMAT
 from .._table import Table
-
-FORMAT = 1
 
 
 def _fields(table: Table) -> dict[str, Any]:

@@ -1,0 +1,160 @@
+"""Long columns of numbers: Feagin's indexed blocks, and one number a line."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+from typing import Any
+
+from .. import _limits as limits
+from .._entry import ZERO, Entry
+from .._errors import TableError, quoted
+from .._table import Table
+from .fields import table_from
+from .listing import Parts, Place, assembled, put
+from .numerals import close, read_number, sums_to
+from .pasted import is_prose
+from .statements import without_comments
+
+_INDEXED = re.compile(r"\s*+(\d{1,6})[\s,;]++(?:(\d{1,6})[\s,;]++(?=[-+.\d]))?(\S.*)")
+_HEADER = re.compile(
+    r"(?im)^[ \t#]*+[ki](?:[ \t]++j)?[ \t]++\S{1,6} ?[\[(][ki](?:, ?j)?[\])][ \t]*+$"
+)
+_ESTIMATE = re.compile(
+    r"\(([ \d/]++)\) *+h *+\( *+f\(t(\d{1,3}),x\2\) *+- *+f\(t(\d{1,3}),x\3\) *+\)"
+)
+# How many entries row i of A has, of s, and the orders in which the parts may follow each other.
+SHAPES = {
+    "explicit": lambda i, s: i,
+    "diagonal": lambda i, s: i + 1,
+    "full": lambda i, s: s,
+}
+_ORDERS = ("A b", "A b b_hat", "A b c", "c A b", "A b b_hat c", "c A b b_hat")
+
+
+def _data_lines(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(without_comments(text).split("\n"), 1):
+        line = line.strip()
+        heading = _HEADER.match(line) or _ESTIMATE.search(line)
+        if re.search(r"\d", line) and not heading and not is_prose(line.split()):
+            yield number, line
+
+
+def looks_like_blocks(text: str) -> bool:
+    if _HEADER.search(text):
+        return True
+    rows = [line.split() for _, line in _data_lines(text)]
+    indexed = all(row[0].isdecimal() and len(row) in (2, 3) for row in rows)
+    return indexed and len(rows) > 4 and {len(row) for row in rows} == {2, 3}
+
+
+def read_blocks(text: str, remarks: list[str]) -> Table:
+    """Lines `k value` for the nodes and the weights, and `k j value` for the matrix."""
+    matrix: dict[Place, Entry] = {}
+    blocks: list[dict[Place, Entry]] = []
+    previous: Place = ()
+    for number, line in _data_lines(text):
+        if not (match := _INDEXED.fullmatch(line)):
+            raise TableError(f"{quoted(line)} is not an index and a value", line=number)
+        place = tuple(int(index) for index in match.groups()[:2] if index)
+        if len(place) == 1 and (len(previous) != 1 or place <= previous):
+            if len(blocks) == 3 or (blocks and len(previous) == 2 and place > (1,)):
+                raise TableError(f"{quoted(line)} does not fit its block", line=number)
+            blocks.append({})
+        part = matrix if len(place) == 2 else blocks[-1]
+        put(part, place, read_number(match[3], number), number)
+        previous = place
+    if not matrix or not blocks:
+        raise TableError("expected a block of weights, and a block of lines `k j value`")
+
+    # Authors differ on which of a, b and c are the nodes, so the row sums decide.
+    sums: dict[int, float] = {}
+    for (i, _), value in matrix.items():
+        sums[i] = sums.get(i, 0) + float(value)
+
+    def agreement(block: dict[Place, Entry]) -> int:
+        return sum(close(float(value), sums.get(i, 0)) for (i,), value in block.items())
+
+    parts: Parts = {"A": matrix}
+    nodes = max(blocks, key=agreement)
+    if len(blocks) > 1 and (len(blocks) == 3 or 2 * agreement(nodes) >= len(nodes)):
+        parts["c"] = nodes
+        remarks.append(f"block {blocks.index(nodes) + 1} holds the nodes")
+    parts.update(zip(("b", "b_hat"), (b for b in blocks if b is not parts.get("c")), strict=False))
+    if (estimate := _ESTIMATE.search(text)) and "b_hat" not in parts:
+        parts["error"] = {}
+        for sign, stage in (("", estimate[2]), ("-", estimate[3])):
+            line = text.count("\n", 0, estimate.start()) + 1
+            put(parts["error"], (int(stage),), read_number(sign + estimate[1], line), line)
+    return table_from(assembled(parts, remarks), remarks)
+
+
+def looks_like_lines(text: str) -> bool:
+    lines = [line for _, line in _data_lines(text)]
+    single = sum(
+        not re.search(r"[|&;\t]|\d,.*[,/]|/.*,.|[\d.],? +[-+]?[\d.]|^,", line.rstrip(",;"))
+        for line in lines
+    )
+    return len(lines) > 1 and single >= 0.9 * len(lines)
+
+
+def read_lines(text: str, remarks: list[str], shape: str | None = None) -> Table:
+    """One number a line. Their count and their sums tell the stages and the parts."""
+    lines = list(_data_lines(text))
+    if len(lines) > limits.STAGES * (limits.STAGES + 3):
+        raise TableError(f"a table may have at most {limits.STAGES} stages")
+    numbers = [read_number(line.rstrip(",;"), number) for number, line in lines]
+    readings = [
+        (name, order, fields)
+        for name in ([shape] if shape else SHAPES)
+        for order in _ORDERS
+        if (fields := _split(numbers, name, order.split())) and _nodes_agree(fields)
+    ]
+    consistent = [
+        r for r in readings if all(sums_to(r[2].get(k, r[2]["b"]), 1) for k in ("b", "b_hat"))
+    ]
+    # With a typo in the weights no reading is consistent; then the plainest one is meant.
+    readings = (
+        consistent
+        or [r for r in readings if "c" in r[2]]
+        or [r for r in readings if r[1] == "A b"]
+        or readings
+    )
+    if not readings:
+        raise TableError(
+            f"{len(numbers)} numbers make no tableau: is one missing, or one too many?"
+        )
+    shapes = list(dict.fromkeys(name for name, _, fields in readings))
+    if len(shapes) > 1 and any(fields != readings[0][2] for _, _, fields in readings):
+        flags = " or ".join(f"lines-{name}" for name in shapes)
+        raise TableError(
+            f"{len(numbers)} numbers can be read in several ways; choose --layout {flags}"
+        )
+    name, order, fields = max(readings, key=lambda reading: len(reading[2]))
+    part = {"explicit": "below the diagonal", "diagonal": "up to the diagonal", "full": "in full"}
+    remarks.append(order.replace(" ", ", then ").replace("A", f"A by rows {part[name]}"))
+    return table_from(fields, remarks)
+
+
+def _split(numbers: list[Entry], shape: str, order: list[str]) -> dict[str, Any] | None:
+    for s in range(1, int((2 * len(numbers)) ** 0.5) + 2):
+        lengths = [SHAPES[shape](i, s) for i in range(s)]
+        sizes = [sum(lengths) if key == "A" else s for key in order]
+        if sum(sizes) == len(numbers):
+            fields: dict[str, Any] = dict(zip(order, _cut(numbers, sizes), strict=True))
+            rows = _cut(fields["A"], lengths)
+            return fields | {"A": [row + [ZERO] * (s - len(row)) for row in rows]}
+    return None
+
+
+def _cut(numbers: list[Entry], sizes: list[int]) -> list[list[Entry]]:
+    return [numbers[start:end] for start, end in pairwise(accumulate(sizes, initial=0))]
+
+
+def _nodes_agree(fields: dict[str, Any]) -> bool:
+    """All but one node at most: it may be the typo that is looked for."""
+    if "c" not in fields:
+        return True
+    wrong = sum(not sums_to(row, float(c)) for row, c in zip(fields["A"], fields["c"], strict=True))
+    return wrong <= (len(fields["c"]) > 3)

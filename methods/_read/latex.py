@@ -1,0 +1,113 @@
+"""A tableau as a LaTeX array, or as matrices named A, b and c."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+
+from .._errors import TableError
+from .._table import Table
+from .fields import table_from
+from .grid import Line, from_grid
+from .latex_math import plain_math
+from .names import role
+from .numerals import definitions_in, read_number
+
+_BRACES = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
+_EDGE = re.compile(
+    r"\\(begin|end) *+\{(\w*?(?:array|tabular|matrix|table(?=\w))\w*+\*?)\}", re.IGNORECASE
+)
+_ROW_END = re.compile(r"\\\\\*?(?: *+\[[-\d. ]++[a-z]{2} *+\])?|\\(?:cr|tabularnewline)\b")
+_RULE = re.compile(
+    rf"\\(?:hline|hdashline|(?:top|mid|bottom)rule)\b|\\(?:cline|hhline|cmidrule(?:\(\w*+\))?){_BRACES}"
+)
+_SPACING = re.compile(rf"\\noalign *+{_BRACES}|\\addlinespace\b(?:\[[^]]*+\])?")
+_MULTICOLUMN = re.compile(rf"\\multicolumn *+\{{(\d{{1,3}})\}} *+{_BRACES}")
+
+
+def looks_like_latex(text: str) -> bool:
+    return bool(_EDGE.search(text) or ("&" in text and re.search(r"\\\\|\\cr\b", text)))
+
+
+def read_latex(text: str, remarks: list[str], nodes: bool | None = None) -> Table:
+    text = re.sub(r"(?<!\\)%.*|(?<=\\\\)%.*", "", text)
+    edges = list(_EDGE.finditer(text))
+    if edges and edges[-1][1] == "begin":
+        line = text.count("\n", 0, edges[-1].start()) + 1
+        raise TableError("the array that begins here has no end", line=line)
+    innermost = [
+        (begin, end)
+        for begin, end in zip(edges, edges[1:], strict=False)
+        if (begin[1], end[1]) == ("begin", "end")
+    ]
+    if not innermost:
+        return from_grid(_lines(text, 0, len(text)), remarks, nodes)
+    if len(innermost) > 8:
+        raise TableError(f"the file holds {len(innermost)} arrays; keep the one that is meant")
+
+    definitions = _definitions(text[: edges[0].start()] + "\n" + text[edges[-1].end() :])
+    arrays = []
+    for begin, end in innermost:
+        options = r"(?:\s*+\[\w\])?" + rf"(?:\s*+{_BRACES})?" * ("matrix" not in begin[2].lower())
+        options += rf"(?:{_BRACES})?" * begin[2].endswith(("x", "*")) * ("tabular" in begin[2])
+        columns = re.compile(options).match(text, begin.end())
+        start = columns.end() if columns else begin.end()
+        arrays.append((_name_before(text, begin.start()), _lines(text, start, end.start())))
+        if nodes is None and re.search(r"\{ *+[clr] *+\|++[^|]*\}$", text[begin.end() : start]):
+            nodes = any(line.cells[0] for line in arrays[-1][1][:-2]) or None
+    if len(arrays) == 1:
+        return from_grid(arrays[0][1], remarks, nodes, definitions)
+    fields = {
+        name: [
+            [read_number(c or "0", r.number, definitions) for c in r.cells]
+            for r in lines
+            if any(r.cells)
+        ]
+        for name, lines in arrays
+        if name
+    }
+    if len(fields) < len(arrays):
+        raise TableError(f"the file holds {len(arrays)} arrays; keep the one that is meant")
+    return table_from(fields, remarks)
+
+
+def _name_before(text: str, position: int) -> str | None:
+    """The A of `A = \\left(`."""
+    before = re.search(
+        r"([^\s$,;&]+(?: b)?) *&?= *(?:\\left[(\[])?\s*$", text[max(position - 80, 0) : position]
+    )
+    with suppress(TableError):
+        name = before and plain_math(before[1], None)
+        return role(re.sub(r"\^(?:T|\(\))$", "", name)) if name else None
+    return None
+
+
+def _definitions(text: str) -> dict[str, str]:
+    """Equations around the array, such as `\\gamma = 1 - \\frac{\\sqrt2}{2}`."""
+    found = {}
+    for part in re.split(
+        r"\$|\\[][()]|\\q?quad|\\text\{[^}]*+\}|\\(?:begin|end)\{[^}]*+\}|(?<!\\)[,;]|\n", text
+    ):
+        if "=" in part and len(part) < 2000:
+            with suppress(TableError):
+                found |= definitions_in(plain_math(part, None))
+    return found
+
+
+def _lines(text: str, start: int, end: int) -> list[Line]:
+    number = text.count("\n", 0, start) + 1
+    lines = []
+    for row in _ROW_END.split(text[start:end]):
+        ruled = _RULE.search(row) is not None
+        body = _SPACING.sub("", _RULE.sub("", row))
+        at = number + body[: len(body) - len(body.lstrip())].count("\n")
+        cells = []
+        for cell in re.split(r"(?<!\\)&", body):
+            span = _MULTICOLUMN.search(cell)
+            cells += [
+                plain_math(_MULTICOLUMN.sub("", cell), at),
+                *[""] * (int(span[1]) - 1 if span else 0),
+            ]
+        lines.append(Line(at, cells, ruled))
+        number += row.count("\n")
+    return lines

@@ -1,0 +1,56 @@
+"""Tables that other libraries hold in memory: NodePy's methods, and arrays."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._arrays import listed, scalar
+from .._errors import TableError
+from .._multistep import Multistep
+from .._runge_kutta import RungeKutta
+from .._table import Table
+from .grid import Line, from_grid
+
+
+def from_object(source: Any, layout: str | None) -> Table:
+    if isinstance(source, Table):
+        return source
+    remarks: list[str] = []
+    if type(source).__module__.startswith("nodepy"):
+        table, how = _from_nodepy(source), "a NodePy method"
+    elif isinstance(source, dict):
+        from .fields import table_from
+
+        table, how = table_from(source, remarks), "a dict"
+    elif isinstance(source, list | tuple) or hasattr(source, "shape"):
+        nodes = {"nodes": True, "no-nodes": False}.get(layout or "")
+        table, how = from_rows(source, remarks, nodes), "a Butcher array"
+    else:
+        raise TableError(f"a table cannot be read from a {type(source).__name__}")
+    vars(table)["_reading"] = "; ".join([how, *remarks])
+    return table
+
+
+def _from_nodepy(method: Any) -> Table:
+    family = {kind.__name__ for kind in type(method).__mro__}
+    name = getattr(method, "name", None)
+    if "RungeKuttaMethod" in family:
+        # NodePy's c is always the row sums, and in floats their rounding would count as an error.
+        return RungeKutta(method.A, method.b, b_hat=getattr(method, "bhat", None), name=name)
+    if "LinearMultistepMethod" in family:
+        return Multistep(method.alpha, method.beta, name=name)
+    raise TableError(f"NodePy's {type(method).__name__} is no Runge-Kutta or multistep method")
+
+
+def from_rows(rows: Any, remarks: list[str], nodes: bool | None = None) -> Table:
+    """A whole tableau in one array. None, NaN and "" are empty cells."""
+
+    def text(value: Any, i: int, j: int) -> str:
+        blank = value is None or value != value or (isinstance(value, str) and not value)
+        return "" if blank else scalar("cell", value, i, j).text
+
+    lines = [
+        Line(i + 1, [text(value, i, j) for j, value in enumerate(listed(f"row {i + 1}", row))])
+        for i, row in enumerate(listed("the array", rows, "rows"))
+    ]
+    return from_grid(lines, remarks, nodes)
