@@ -23,7 +23,7 @@ def written(x: Number, digits: int = SHOWN_DIGITS) -> str:
     """Exact where that is short or symbolic, else in decimals; "inf" for infinity."""
     value: Any = x if isinstance(x, sympy.Basic) else to_sympy(x)
     if value.is_infinite:
-        return "inf"
+        return "-inf" if value == -sympy.oo else "inf"
     if value.free_symbols:
         return str(value)
     plain = not value.has(sympy.Float, sympy.CRootOf)

@@ -19,7 +19,6 @@ from .tableau import Tableau
 
 # The `size` of a graft by the arbitrary matrix. It sorts last, so nothing more is grafted there.
 _BY_MATRIX = 1 << 20
-_PRUNE_ABOVE = 250
 
 
 class Grafts(NamedTuple):
@@ -167,7 +166,7 @@ class Forest:
             coupled = size == order - 1 and self.tableau.Gamma is not None and not self.any_matrix
             slopes.append(vectors + self._coupled(size) if coupled else vectors)
         kept = slice(None)
-        if self.prune and len(grafts.size) > _PRUNE_ABOVE:
+        if self.prune and len(grafts.size) > 20 + 2 * self.tableau.stages:
             kept = _independent(np.column_stack([np.vstack(slopes), self.targets(order)]))
         self._kept[order] = grafts.take(kept)
         self._products[order] = np.vstack(products)[kept]

@@ -100,6 +100,15 @@ class Poly:
             self, other = other, self % other.monic()
         return self.monic()
 
+    def resultant(self, other: Poly) -> Number:
+        """Up to its sign. It is zero if and only if the two have a common root."""
+        value = ONE
+        while other.degree > 0:
+            rest = self % other
+            value *= other[-1] ** (self.degree - max(rest.degree, 0))
+            self, other = other, rest
+        return value * other[0] ** self.degree
+
     def derivative(self) -> Poly:
         return Poly([k * c for k, c in enumerate(self)][1:])
 

@@ -143,6 +143,16 @@ class Gap:
             return fmpq((end + abs(end) / 8).ceil() + 1)
         return fmpq(self.right.bounds()[0].floor() - 1) if self.right else ZERO
 
+    def square_root_sample(self) -> fmpq:
+        """A simple positive rational whose square is inside."""
+        inside = self.sample
+        room = inside - self.left.bounds()[1] if self.left else inside
+        if self.right:
+            room = min(room, self.right.bounds()[0] - inside)
+        with precision(_BITS + inside.height_bits() + room.height_bits()):
+            low, high = (arb(inside + side * room / 2).sqrt().mid().fmpq() for side in (-1, 1))
+        return simple_between(low, high)
+
 
 def gaps(
     polynomials: Iterable[fmpq_poly], low: int | None = None, high: int | None = None

@@ -98,11 +98,17 @@ def first_unstable(polynomial: Sequence[Poly], ray: Complex) -> Gap | None:
     return first_gap(deciding, lambda gap: any(sign_on(p, gap) < 0 for p in deciding))
 
 
-def outermost_root(p: Poly) -> str:
-    """The root of largest modulus, in words. It illustrates a verdict that is already proved."""
+def approximate_roots(p: Poly) -> list[Any]:
+    """Complex balls. They only illustrate a verdict that is already proved."""
     with precision(400):
-        approximate = fmpq_poly([c if isinstance(c, fmpq) else ball(c).mid().fmpq() for c in p])
-        roots: list[Any] = [root for root, _ in approximate.complex_roots()]
+        nearby = fmpq_poly([c if isinstance(c, fmpq) else ball(c).mid().fmpq() for c in p])
+        return [root for root, _ in nearby.complex_roots()]
+
+
+def outermost_root(p: Poly) -> str:
+    """The root of largest modulus, in words."""
+    with precision(400):
+        roots = approximate_roots(p)
         root = max(roots, key=lambda root: (abs(root).mid(), root.imag.mid()))
         beyond = abs(root) - 1
         modulus = "1" if abs(beyond) < 1e-60 else written(beyond + 1, 10)

@@ -57,14 +57,9 @@ class Rounded(Scalar):
         value = 1 / self.value
         return Rounded(value, self.changes * -wide_float(value * value))
 
-    def excess(self) -> float:
-        """The size of the value, in units of what rounding explains."""
-        if self.value.contains(0):
-            return 0.0
-        return float(abs(wide_float(self.value)) / np.abs(self.changes).sum())
-
     def __bool__(self) -> bool:
-        return self.excess() > 1
+        explained = np.abs(self.changes).sum()
+        return not self.value.contains(0) and bool(abs(wide_float(self.value)) >= explained)
 
     def sign(self) -> int:
         return sign(self.value) if self else 0

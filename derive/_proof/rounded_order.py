@@ -59,7 +59,8 @@ class Survey:
                 return bushes[order - 1]._replace(excess=max(bound, bushes[order - 1].excess))
             return self._trees(rows, order)
 
-        return find_jump(level, self.rounding, ceiling.order + 1, lenient)
+        last = min(max(ceiling.order + 1, _FEW_TREES), len(bushes))
+        return find_jump(level, self.rounding, last, lenient)
 
     def _bushes(self, row: np.ndarray) -> Any:
         for k, nodes, _ in self.tableau.node_powers():

@@ -18,7 +18,7 @@ from ...methods._entry import Entry
 from .rounded import Rounded, wide_float
 from .scalars import Number, rational
 
-_DOUBLE_PRECISION = 1e-16
+_DOUBLE_DIGITS = 16
 # Uncertainties are held in floats, so still more digits count as this many.
 _MOST_DIGITS = 250
 
@@ -40,13 +40,13 @@ def _telling_decimals(entries: Iterable[Entry]) -> list[Decimal]:
 class Rounding:
     """Entries are good to `figures` significant digits or `places` decimals, whichever is less.
 
-    Both come from the best-printed entries, since short ones are often exact. `allowance` is by
-    what factor coarser entries, or a computation in double precision, could make things worse.
+    Both come from the best-printed entries, since short ones are often exact. The least precise
+    entries that still look rounded have `coarsest` digits.
     """
 
     figures: int
     places: float
-    allowance: float
+    coarsest: int
     fractions_too: bool
 
     @classmethod
@@ -60,35 +60,41 @@ class Rounding:
         places = inf if digits else max(-int(value.as_tuple().exponent) for value in decimals)
         # A few short decimals among long ones are more likely exact than coarse.
         coarse = [n for n in lengths if n >= 7 or n >= max(4, lengths[len(lengths) // 4])]
-        worst = max(_DOUBLE_PRECISION, 10.0 ** -min([figures, *coarse]))
-        allowance = worst * 10.0 ** min(figures, _MOST_DIGITS)
-        return cls(figures, places, allowance, fractions_too=bool(digits))
+        return cls(figures, places, min([figures, *coarse]), fractions_too=bool(digits))
 
     @property
     def digits(self) -> int:
-        return int(min(self.figures, self.places))
+        return int(max(1, min(self.figures, self.places)))
 
     @property
     def unit(self) -> float:
         return 10.0 ** -min(self.digits, _MOST_DIGITS)
 
     @property
+    def allowance(self) -> float:
+        """By what factor coarse entries, or work in double precision, could raise the residuals."""
+        return 10.0 ** (min(self.figures, _MOST_DIGITS) - min(self.coarsest, _DOUBLE_DIGITS))
+
+    @property
     def bits(self) -> int:
         return 4 * self.figures + 96
 
-    def numbers(self, given: Any, scale: float = 1) -> Any:
-        """The same dicts and lists with numbers for entries. Entries of equal size move as one."""
-        sizes = {self._size(e) for e in entries_in(given) if self._is_uncertain(e)}
-        slots = {size: slot for slot, size in enumerate(sorted(sizes))}
+    def numbers(self, given: Any, excess: float | None = None) -> Any:
+        """The same dicts and lists with numbers for entries. Entries of equal size move as one.
+
+        Without `excess`, the uncertainties are the least that the print allows, to measure the
+        order conditions by. With the excess so found, they are what the other verdicts must allow.
+        """
+        slots: dict[Fraction, int] = {}
+        for entry in filter(self._is_uncertain, entries_in(given)):
+            slots.setdefault(self._size(entry), len(slots))
 
         def number(entry: Entry) -> Number:
             if not self._is_uncertain(entry):
                 return rational(entry.rational)
             value = arb(rational(entry.rational)) if entry.rational else entry.ball(self.bits)
             changes = np.zeros(len(slots), np.longdouble)
-            # An entry that is merely irrational is far more certain than the others.
-            certainty = 1 if self.fractions_too or entry.decimals else 1e-12
-            changes[slots[self._size(entry)]] = certainty * scale * self._half_unit(value)
+            changes[slots[self._size(entry)]] = self._uncertainty(entry, wide_float(value), excess)
             return Rounded(value, changes)
 
         return mapped(number, given)
@@ -101,11 +107,18 @@ class Rounding:
     def _size(self, entry: Entry) -> Fraction:
         return abs(entry.approximate(self.figures + 10))
 
-    def _half_unit(self, value: arb) -> Any:
-        x = wide_float(value)
-        leading = np.floor(np.log10(abs(x))) + 1 if x else 0
-        last = max(leading - min(self.figures, _MOST_DIGITS), -self.places)
-        return np.copysign(np.longdouble(10) ** last / 2, x)
+    def _uncertainty(self, entry: Entry, value: Any, excess: float | None) -> Any:
+        ten = np.longdouble(10)
+        leading = np.floor(np.log10(abs(value))) + 1 if value else 0
+        amount = ten ** max(leading - min(self.figures, _MOST_DIGITS), -self.places) / 2
+        if not (self.fractions_too or entry.decimals):  # merely irrational
+            amount *= 1e-12
+        elif excess is not None:
+            amount *= excess * (2 if self.digits < 7 else 10)
+            own = [len(x.as_tuple().digits) for x in _telling_decimals([entry])]
+            if own and self.coarsest <= min(own) <= _DOUBLE_DIGITS + 1:
+                amount = max(amount, 2 * ten ** (leading - min(*own, _DOUBLE_DIGITS)))
+        return np.copysign(amount, value)
 
 
 class Level(NamedTuple):

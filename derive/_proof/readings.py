@@ -1,0 +1,153 @@
+"""Whether a table is read as exact or as rounded, and its orders under that reading."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from math import floor
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ...methods import Table
+from ...methods._arrays import entries_in, mapped
+from .findings import Finding
+from .limits import Undecided
+from .rounding import Jump, Rounding
+from .scalars import precision, rational
+from .symbolic import exact_numbers
+
+_PROBE_DIGITS = 60
+
+
+def literal_numbers(table: Table, given: Any) -> Any:
+    """The same dicts and lists with exact numbers, all in one field, for the entries."""
+    irrational = [entry for entry in entries_in(given) if entry.rational is None]
+    values = iter(exact_numbers(map(table._sympy, irrational)))
+    return mapped(lambda e: next(values) if e.rational is None else rational(e.rational), given)
+
+
+def scientific(x: Any) -> str:
+    return np.format_float_scientific(np.longdouble(x), 1, False, exp_digits=1).replace("+", "")
+
+
+def digits_held(jump: Jump) -> int:
+    return max(0, floor(-np.log10(np.longdouble(jump.residual))))
+
+
+class Reading:
+    """Some of a table's entries, `given` under their file keys. A subclass finds their orders."""
+
+    def __init__(self, table: Table, given: dict[str, Any]) -> None:
+        self.table, self.given = table, given
+        literal = table.exact or table.parameters
+        self.rounding = None if literal else Rounding.of(given, table.digits)
+        self.bits = self.rounding.bits if self.rounding else 128
+
+    def survey(self, rounding: Rounding, lenient: bool = False) -> dict[str, Jump]:
+        """Each order by its key, if the entries are so rounded."""
+        raise NotImplementedError
+
+    def exact_order(self, key: str) -> Finding:
+        raise NotImplementedError
+
+    def could_gain(self) -> bool:
+        """A quick necessary condition for a higher order once small residuals are forgiven."""
+        return True
+
+    @cached_property
+    def jumps(self) -> dict[str, Jump]:
+        with precision(self.bits):
+            return self.survey(self.rounding) if self.rounding else {}
+
+    @cached_property
+    def exact(self) -> bool:
+        if not self.rounding:
+            return True
+        jumps = self.jumps.values()
+        shown_exact = any(jump.order for jump in jumps) and not any(j.residual for j in jumps)
+        return shown_exact and not self.table.digits
+
+    @cached_property
+    def numbers(self) -> Any:
+        if self.exact or not self.rounding:
+            return literal_numbers(self.table, self.given)
+        with precision(self.bits):
+            main = self.jumps.get("order") or next(iter(self.jumps.values()))
+            return self.rounding.numbers(self.given, main.excess)
+
+    def order(self, key: str = "order") -> Finding:
+        if self.exact:
+            return self.exact_order(key)
+        jump = self.jumps[key]
+        with precision(self.bits):
+            failure = jump.witness()
+        if not jump.order:
+            return Finding(0, f"{failure}, more than rounding explains")
+        within = f"to {scientific(jump.residual)}" if jump.residual else "exactly"
+        rise = f"jump by a factor of {scientific(jump.ratio)}" if jump.clear else "barely rise"
+        held = f"the conditions up to order {jump.order} hold {within}"
+        return Finding(jump.order, f"{held}, and then the residuals {rise}: {failure}")
+
+    def exactness(self) -> Finding:
+        if self.exact:
+            return Finding(True, "the entries are taken as written, and no tolerance is used")
+        digits = self.rounding.digits if self.rounding else 0
+        source = "are stated" if self.table.digits else "are printed"
+        return Finding(
+            False,
+            f"{digits} digits {source}; each verdict is about a table that differs from this one "
+            "by rounding, and what is zero to rounding is taken as zero",
+        )
+
+    def residual(self) -> Finding | None:
+        if self.exact:
+            return None
+        worst = max(self.jumps.values(), key=lambda jump: jump.residual)
+        if not worst.residual:
+            return Finding(sympy.S.Zero, "no condition that is counted as met has a residual")
+        value = sympy.Float(np.format_float_scientific(np.longdouble(worst.residual), 16), 17)
+        return Finding(value, f"the conditions hold to {digits_held(worst)} digits")
+
+    def warnings(self) -> list[str]:
+        found = self._near_misses()
+        if self.rounding and self.exact:
+            found.append(
+                "the decimals meet the order conditions exactly, so they are taken as exact; if "
+                f"they are rounded, --digits {self.rounding.digits} allows for that in stability"
+            )
+        if self.exact or not self.rounding:
+            return found
+        printed = self.rounding.digits
+        worst = max(self.jumps.values(), key=lambda jump: jump.excess)
+        if worst.excess >= 300 and worst.residual:
+            verb = "stated" if self.table.digits else "printed"
+            found.append(
+                f"{printed} digits are {verb}, but the conditions hold to only {digits_held(worst)}"
+            )
+        return found + [
+            f"there is no clear jump in the residuals after {key.replace('_', ' ')} {jump.order}: "
+            f"{printed} digits are too few to be sure of it"
+            for key, jump in self.jumps.items()
+            if not jump.clear and key != "autonomous_order"
+        ]
+
+    def _near_misses(self) -> list[str]:
+        """What fewer digits would show: fractions that only approximate, or a late wrong digit."""
+        if self.table.parameters or not self.could_gain():
+            return []
+        figures = max(_PROBE_DIGITS, self.rounding.figures if self.rounding else 0)
+        probe = Rounding(figures, float("inf"), figures, fractions_too=True)
+        try:
+            with precision(probe.bits):
+                jumps = self.survey(probe, lenient=True)
+            return [
+                f"{key.replace('_', ' ')} {jump.order} holds to about {scientific(jump.residual)}, "
+                f"though not {'exactly' if self.exact else 'to the digits given'}; "
+                f"--digits {min(digits_held(jump), _PROBE_DIGITS)} would show it"
+                for key, jump in jumps.items()
+                if key != "autonomous_order" and jump.residual
+                if jump.order > self.order(key).value
+            ]
+        except Undecided:
+            return []
