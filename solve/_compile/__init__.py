@@ -1,0 +1,1 @@
+"""The compiled backend: steppers run on values that write LLVM IR."""

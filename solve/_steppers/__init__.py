@@ -1,0 +1,1 @@
+"""Steppers, each written once against `Ops` and run by either backend."""

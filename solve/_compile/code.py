@@ -1,0 +1,168 @@
+"""An LLVM module, written as text, for one lane or for several in SIMD vectors."""
+
+import struct
+from collections.abc import Callable, Hashable, Iterator
+from itertools import count
+from typing import Any
+
+from .values import Flag, Index, Uniform, Value
+
+ENTRY = "run"
+ARRAYS = 5
+
+
+class _Function:
+    def __init__(self, mask: Flag | None) -> None:
+        self.prologue: list[str] = []
+        self.lines: list[str] = []
+        self.known: dict[str, str] = {}
+        self.hoisted: dict[str, str] = {}
+        self.mask = mask
+
+
+class Code:
+    """`void run(work, a0, ..., a4)`: `work` holds all that lasts, a vector of lanes to a slot."""
+
+    def __init__(self, lanes: int) -> None:
+        self.lanes = lanes
+        self.real, self.flag, self.integer = map(self.vector_of, ("double", "i1", "i64"))
+        self.slots = 0
+        self.before_branch: Callable[[], None] = lambda: None
+        self._function = _Function(None)
+        self._finished: list[str] = []
+        self._declarations: dict[str, None] = {}
+        self._subroutines: dict[Hashable, str] = {}
+        self._numbers = count()
+
+    @property
+    def mask(self) -> Flag | None:
+        """The lanes that the current block may change; None for all."""
+        return self._function.mask
+
+    def vector_of(self, scalar: str) -> str:
+        return scalar if self.lanes == 1 else f"<{self.lanes} x {scalar}>"
+
+    def spread(self, scalar: str, text: Any) -> str:
+        return str(text) if self.lanes == 1 else f"splat ({scalar} {text})"
+
+    def text(self, value: Any) -> str:
+        if isinstance(value, Value):
+            return value.name
+        return self.spread("double", "0x" + struct.pack(">d", value).hex())
+
+    def statement(self, instruction: str) -> None:
+        self._function.lines.append(instruction)
+
+    def emit(self, instruction: str) -> str:
+        name = f"%v{next(self._numbers)}"
+        self._function.lines.append(f"{name} = {instruction}")
+        return name
+
+    def pure(self, instruction: str) -> str:
+        """An instruction that need not be repeated where its result is at hand."""
+        known = self._function.known
+        if instruction not in known:
+            known[instruction] = self.emit(instruction)
+        return known[instruction]
+
+    def in_prologue(self, instruction: str, shared: bool = True) -> str:
+        function = self._function
+        if not shared or instruction not in function.hoisted:
+            name = function.hoisted[instruction] = f"%v{next(self._numbers)}"
+            function.prologue.append(f"{name} = {instruction}")
+        return function.hoisted[instruction]
+
+    def arithmetic(self, instruction: str, a: Any, b: Any) -> Value:
+        # "contract" allows fused multiply-adds and nothing else, so compensated sums survive.
+        text = f"{instruction} contract {self.real} {self.text(a)}, {self.text(b)}"
+        return Value(self, self.pure(text))
+
+    def declared(self, result: str, name: str, *typed: tuple[str, str]) -> str:
+        """The instruction that calls an outside function on (type, name) pairs."""
+        self._declarations[f"declare {result} @{name}({', '.join(t for t, _ in typed)})"] = None
+        return f"call {result} @{name}({', '.join(map(' '.join, typed))})"
+
+    def intrinsic(self, name: str, *operands: Any) -> Value:
+        suffix = "f64" if self.lanes == 1 else f"v{self.lanes}f64"
+        typed = [(self.real, self.text(operand)) for operand in operands]
+        return Value(self, self.pure(self.declared(self.real, f"llvm.{name}.{suffix}", *typed)))
+
+    def select(self, condition: Any, if_true: Any, if_false: Any) -> Any:
+        if not isinstance(condition, Flag):
+            return if_true if condition else if_false
+        a, b, real = self.text(if_true), self.text(if_false), self.real
+        if a == b:
+            return if_true
+        return Value(
+            self, self.pure(f"select {self.flag} {condition.name}, {real} {a}, {real} {b}")
+        )
+
+    def when(self, condition: Any) -> Iterator[None]:
+        if not isinstance(condition, Flag | Uniform):
+            if condition:
+                yield None
+            return
+        end = self._label()
+        yield from self._block(condition, end, end)
+
+    def repeat(self, condition: Callable[[], Any]) -> Iterator[None]:
+        head, end = self._label(), self._label()
+        self.before_branch()
+        self.statement(f"br label %{head}\n{head}:")
+        yield from self._block(condition(), head, end)
+
+    def count(self, start: Any, stop: Any) -> Iterator[Index]:
+        counter = self.in_prologue("alloca i64", shared=False)
+        self.statement(f"store i64 {start}, ptr {counter}")
+        for _ in self.repeat(lambda: Index(self, self.emit(f"load i64, ptr {counter}")) < stop):
+            index = Index(self, self.emit(f"load i64, ptr {counter}"))
+            self.statement(f"store i64 {index + 1}, ptr {counter}")
+            yield index
+
+    def _label(self) -> str:
+        return f"b{next(self._numbers)}"
+
+    def _block(self, condition: Flag | Uniform, afterwards: str, end: str) -> Iterator[None]:
+        function, body = self._function, self._label()
+        self.before_branch()
+        mask, test = function.mask, condition.name
+        if self.lanes > 1 and isinstance(condition, Flag):
+            inner: Any = condition if mask is None else mask & condition
+            bits = self.emit(f"bitcast {self.flag} {inner.name} to i{self.lanes}")
+            function.mask, test = inner, self.emit(f"icmp ne i{self.lanes} {bits}, 0")
+        self.statement(f"br i1 {test}, label %{body}, label %{end}\n{body}:")
+        known = len(function.known)
+        yield None
+        self.before_branch()
+        self.statement(f"br label %{afterwards}\n{end}:")
+        function.mask = mask
+        while len(function.known) > known:
+            function.known.popitem()
+
+    def call(self, key: Hashable, body: Callable[[], None], seldom: bool = False) -> None:
+        """Call `body` as a subroutine, written once. It shares nothing but `work` with its caller."""
+        if key not in self._subroutines:
+            self.before_branch()
+            name = self._subroutines[key] = f"part{len(self._subroutines)}"
+            caller = self._function
+            self._function = _Function(Flag(self, "%mask") if self.lanes > 1 else None)
+            body()
+            self._finish(
+                f"internal fastcc void @{name}(ptr noalias %work, {self.flag} %mask) noinline"
+            )
+            self._function = caller
+        mask = self.mask.name if self.mask is not None else self.spread("i1", "true")
+        call = f"call fastcc void @{self._subroutines[key]}(ptr %work, {self.flag} {mask})"
+        self.statement(call + " cold" * seldom)
+
+    def _finish(self, signature: str) -> None:
+        self.before_branch()
+        lines = "\n".join([*self._function.prologue, *self._function.lines])
+        self._finished.append(f"define {signature} #0 {{\nstart:\n{lines}\nret void\n}}")
+
+    def module(self) -> str:
+        arrays = "".join(f", ptr noalias %a{k}" for k in range(ARRAYS))
+        self._finish(f"void @{ENTRY}(ptr noalias %work{arrays})")
+        width = f'"min-legal-vector-width"="{64 * self.lanes}"'
+        attributes = f'attributes #0 = {{ nounwind {width} "probe-stack"="inline-asm" }}'
+        return "\n".join([*self._finished, *self._declarations, attributes])

@@ -1,0 +1,76 @@
+"""From LLVM IR to a function that can be called, for the processor that this runs on."""
+
+import ctypes
+import threading
+from functools import cache
+from hashlib import sha256
+from typing import Any
+
+import llvmlite
+import llvmlite.binding as llvm
+
+from . import disk_cache
+from .code import ARRAYS, ENTRY
+
+# A call through CFUNCTYPE releases the GIL.
+_SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * (1 + ARRAYS))
+_LLVM_LOCK = threading.Lock()
+
+
+@cache
+def _processor() -> tuple[str, str, str]:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    try:
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:
+        features = ""
+    return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
+
+
+def vector_lanes() -> int:
+    """How many doubles one register holds."""
+    features = _processor()[2].split(",")
+    return 8 if "+avx512f" in features else 4 if "+avx" in features else 2
+
+
+def _target_machine() -> Any:
+    triple, name, features = _processor()
+    target = llvm.Target.from_triple(triple)
+    return target.create_target_machine(name, features, opt=2, codemodel="jitdefault", jit=True)
+
+
+def _object_code(ir: str) -> bytes:
+    machine, module = _target_machine(), llvm.parse_assembly(ir)
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    module.verify()
+    # The IR is written already folded and inlined, so few passes have anything to add.
+    passes = llvm.create_new_module_pass_manager()
+    passes.add_sroa_pass()
+    passes.add_dead_code_elimination_pass()
+    passes.add_simplify_cfg_pass()
+    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(2)))
+    return machine.emit_object(module)
+
+
+class MachineCode:
+    """Keyed by the IR itself, so whatever shapes the code is in the key, and nothing is stale."""
+
+    def __init__(self, ir: str) -> None:
+        with _LLVM_LOCK:
+            shaping = (ir, _processor(), llvmlite.__version__, llvm.llvm_version_info)
+            key = sha256(repr(shaping).encode()).hexdigest()
+            binary = disk_cache.load(key)
+            if binary is None:
+                binary = _object_code(ir)
+                disk_cache.save(key, binary)
+            self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
+            self._engine.add_object_file(llvm.ObjectFileRef.from_data(binary))
+            self._engine.finalize_object()
+            self._binary = binary
+            self.run = _SIGNATURE(self._engine.get_function_address(ENTRY))
+
+
+def address(array: Any) -> int:
+    """Of a writable, contiguous array; quicker than `array.ctypes.data`."""
+    return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0

@@ -1,0 +1,1 @@
+"""Many runs of one system: in SIMD lanes, on threads, or through an executor."""

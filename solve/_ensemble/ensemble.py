@@ -1,0 +1,136 @@
+"""`ensemble`: solve many initial value problems of one system."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import _messages
+from .._controller import Controller
+from .._result import Result
+from .._states import as_reals, as_states
+from .._steppers.run import TOO_STIFF
+from .._task import Task, count
+
+
+def ensemble(
+    fun: Callable[..., Any],
+    t_span: Any,
+    y0: Any,
+    method: Any = "RK45",
+    t_eval: Any = None,
+    *,
+    args: Any = None,
+    rtol: Any = 1e-3,
+    atol: Any = 1e-6,
+    first_step: Any = None,
+    max_step: Any = math.inf,
+    steps: int | None = None,
+    breaks: Any = None,
+    max_steps: int | None = None,
+    controller: Controller | None = None,
+    order: int | None = None,
+    threads: int | None = None,
+    executor: Any = None,
+    progress: bool | Callable[[int, int], None] = False,
+) -> Result:
+    """Solve one system for many initial values or parameters, each run with steps of its own.
+
+    `y0` has shape (n,) or (runs, n). `args` has shape (runs, parameters), or is a tuple that all
+    runs share. The work goes to `threads` threads, by default one a core, or in chunks to
+    `executor`: a `concurrent.futures` executor or a Dask client. `progress` is True for a bar, or
+    a function of (runs done, runs). The other arguments are those of `ivp`.
+
+    The result's `y` has shape (runs, n, times), at the times `t`: `t_eval`, or else the end alone.
+    `status` (0 or -1), `t_end` and `nsteps` hold one value a run. A run that fails has NaN at the
+    times that it did not reach, and leaves the others whole.
+
+    >>> runs = ensemble(lambda t, y, k: -k * y, (0, 1), [1], args=[[1], [2]], rtol=1e-9)
+    >>> runs.y[:, 0, -1].round(4).tolist()
+    [0.3679, 0.1353]
+    """
+    from .dispatch import Dispatch, all_cores
+    from .job import Job
+
+    states = _numbers("y0", y0)
+    if states.ndim not in (1, 2):
+        raise ValueError(f"y0 must have shape (n,) or (runs, n), not {states.shape}")
+    shared = args is None or (isinstance(args, tuple) and not _is_table(args))
+    varying = np.empty((1, 0)) if shared else _numbers("args", args)
+    runs = _count_runs(states, varying, shared)
+    states, varying = (np.broadcast_to(x, (runs, x.shape[-1])) for x in (states, varying))
+    # A member that is not finite fails alone, even if it is the one that the checks look at.
+    first = np.nan_to_num(states[0], nan=1, posinf=1, neginf=-1)
+    task = Task(fun, t_span, first, method, rtol, atol, None)
+    if not math.isfinite(task.t1):
+        raise ValueError("t_span must be finite for an ensemble")
+    task.set_args((args or ()) if shared else varying[0].tolist())
+    task.set_times([task.t1] if t_eval is None else t_eval)
+    task.set_breaks(() if breaks is None else breaks)
+    task.set_stepping(
+        steps=steps,
+        first_step=first_step,
+        max_step=max_step,
+        max_steps=max_steps,
+        controller=controller,
+        order=order,
+    )
+    workers = all_cores() if threads is None else count("threads", threads, 4096)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError("executor must be a concurrent.futures executor or a Dask client")
+    dispatch = Dispatch(Job(task, not shared), as_reals(states, task.is_complex), varying)
+    with dispatch.showing(progress):
+        if executor is None:
+            dispatch.here(workers)
+        else:
+            dispatch.elsewhere(executor)
+    return _result(task, dispatch)
+
+
+def _numbers(name: str, values: Any) -> np.ndarray:
+    try:
+        array = np.asarray(values)
+        return array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be an array of numbers: {error}") from None
+
+
+def _is_table(args: tuple[Any, ...]) -> bool:
+    """A tuple of tuples is rows, like a list of them."""
+    return bool(args) and all(type(row) is tuple for row in args)
+
+
+def _count_runs(states: np.ndarray, args: np.ndarray, shared: bool) -> int:
+    if args.ndim != 2:
+        raise ValueError(
+            f"args must have shape (runs, parameters), not {args.shape}: write values[:, None] for "
+            "one parameter that varies, or a tuple for parameters that all runs share"
+        )
+    counts = {len(states)} if states.ndim == 2 else set()
+    counts |= set() if shared else {len(args)}
+    if 0 in counts:
+        raise ValueError("y0 and args must give at least one run")
+    if len(counts - {1}) > 1:
+        raise ValueError(f"y0 gives {len(states)} runs, but args gives {len(args)}")
+    return max(counts, default=1)
+
+
+def _result(task: Task, dispatch: Any) -> Result:
+    failed = np.flatnonzero(dispatch.causes)
+    message = "Every run reached the end of the integration interval."
+    if len(failed):
+        first = failed[0]
+        why = _messages.failure(int(dispatch.causes[first]), dispatch.t_end[first], task)
+        message = f"{len(failed)} of {dispatch.runs} runs failed. The first is run {first}. {why}"
+        if dispatch.causes[first] == TOO_STIFF:
+            message += _messages.stiffness(dispatch.job.plan.name)
+    return Result(
+        message=message,
+        success=not len(failed),
+        status=-np.sign(dispatch.causes),
+        t=task.t_eval,
+        y=as_states(dispatch.samples, task.is_complex).swapaxes(1, 2),
+        t_end=dispatch.t_end,
+        nsteps=dispatch.nsteps,
+    )

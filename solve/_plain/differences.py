@@ -1,0 +1,90 @@
+"""Derivatives of f by differences.
+
+They are one-sided, so f stays on the side of zero and within the span where it is known to work,
+and of second order, because a Rosenbrock method takes their error straight into its solution.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .._states import as_reals, as_states
+
+
+def by_time(ops: Any, step: Any) -> np.ndarray:
+    t = step.first_time
+    near = (t + 16 * ops.epsilon ** (1 / 3) * step.h) - t
+    change = ops.f(t + near, step.y) - step.slope
+    if near == 0 or not change.any():
+        return ops.zeros()
+    far = (t + 2 * near) - t
+    far_change = ops.f(t + far, step.y) - step.slope
+    return (change * (far / near) - far_change * (near / far)) / (far - near)
+
+
+class DifferenceJacobian:
+    """With a sparsity pattern, columns that share no row are moved at once (Curtis et al., 1974)."""
+
+    def __init__(self, ops: Any, task: Any) -> None:
+        self.ops, self.task = ops, task
+        self.pattern: Any = None
+        self.colours = np.arange(ops.size)
+        if task.jac_sparsity is not None and task.precision.digits is None:
+            from scipy import sparse
+
+            pattern = sparse.csc_array(task.jac_sparsity != 0)
+            if task.is_complex:
+                pattern = sparse.csc_array(sparse.kron(pattern, np.ones((2, 2))))
+            pattern.sort_indices()
+            self.pattern, self.colours = pattern, _colour_columns(pattern)
+            self.columns = np.repeat(np.arange(ops.size), np.diff(pattern.indptr))
+
+    def __call__(self, t: Any, y: np.ndarray, h: Any, slope: np.ndarray | None) -> Any:
+        ops, settings = self.ops, self.ops.settings
+        ops.progress.njev += 1
+        slope = ops.f(t, y) if slope is None else slope
+        reach = max(abs(y).max(), abs(slope * h).max()) or 1
+        floor = np.minimum(settings.atol / settings.rtol, 1e-3 * reach)
+        size = np.maximum(abs(y), np.where(floor > 1e-200, floor, 1e-9 * reach))
+        nudge = (y + np.where(y < 0, -size, size) * ops.epsilon ** (1 / 3)) - y
+        near, far = (self._moved(t, y, nudge * k) - slope for k in (1, 2))
+        changes = 2 * near - far / 2
+        if self.pattern is None:
+            return changes.T / nudge
+        pattern = self.pattern
+        entries = changes[self.colours[self.columns], pattern.indices] / nudge[self.columns]
+        return type(pattern)((entries, pattern.indices, pattern.indptr), shape=pattern.shape)
+
+    def _moved(self, t: Any, y: np.ndarray, nudge: np.ndarray) -> np.ndarray:
+        """f with the columns of each colour nudged, a row for each colour."""
+        task = self.task
+        points = np.tile(y, (self.colours.max() + 1, 1))
+        points[self.colours, np.arange(len(y))] += nudge
+        if not task.vectorized or task.precision.digits is not None:
+            return np.array([self.ops.f(t, point) for point in points])
+        self.ops.progress.nfev += 1
+        states = as_states(points, task.is_complex).T
+        slopes = np.asarray(task.fun(t, states, *task.args))
+        if slopes.shape != states.shape:
+            raise ValueError(
+                f"with vectorized=True, fun must return the shape of y, {states.shape}, "
+                f"not {slopes.shape}"
+            )
+        return as_reals(slopes.T, task.is_complex)
+
+
+def _colour_columns(pattern: Any) -> np.ndarray:
+    """Greedy colouring. The colours that each row has met are the bits of an integer."""
+    met = [0] * pattern.shape[0]
+    indices, starts = pattern.indices.tolist(), pattern.indptr.tolist()
+    colours = []
+    for column in range(pattern.shape[1]):
+        rows = indices[starts[column] : starts[column + 1]]
+        taken = 0
+        for row in rows:
+            taken |= met[row]
+        free = ~taken & (taken + 1)
+        for row in rows:
+            met[row] |= free
+        colours.append(free.bit_length() - 1)
+    return np.array(colours)

@@ -1,0 +1,47 @@
+"""A Jacobian that the user gives: a matrix or a function, dense or sparse."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._states import as_states
+from .many_digits import in_many_digits
+
+
+def given_jacobian(ops: Any, task: Any) -> Callable[..., Any]:
+    if not callable(task.jac):
+        constant = real_matrix(task.jac, task)
+        return lambda t, y, h, slope: constant
+    jac = in_many_digits(task.jac, task.precision)
+
+    def evaluate(t: Any, y: np.ndarray, h: Any, slope: Any) -> Any:
+        ops.progress.njev += 1
+        return real_matrix(jac(t, as_states(y, task.is_complex).copy(), *task.args), task)
+
+    return evaluate
+
+
+def real_matrix(given: Any, task: Any) -> Any:
+    """A copy that acts on the real vectors which the steppers see."""
+    from scipy import sparse
+
+    size = len(task.y0) // (1 + task.is_complex)
+    dtype = complex if task.is_complex else float
+    if task.precision.digits is not None:
+        matrix = task.precision.array(given.toarray() if sparse.issparse(given) else given)
+    elif sparse.issparse(given):
+        matrix = sparse.csc_array(given, dtype=dtype, copy=True)
+    else:
+        matrix = np.array(given, dtype=dtype)
+    if size == 1 and matrix.shape in ((), (1,)):
+        matrix = matrix.reshape(1, 1)
+    if matrix.shape != (size, size):
+        raise ValueError(f"jac must have shape ({size}, {size}), not {matrix.shape}")
+    if not task.is_complex:
+        return matrix
+    kron: Any = sparse.kron if sparse.issparse(matrix) else np.kron
+    real, imag = matrix.real, matrix.imag
+    if matrix.dtype == object:
+        real, imag = np.frompyfunc(lambda entry: (entry.real, entry.imag), 1, 2)(matrix)
+    return kron(real, np.eye(2, dtype=int)) + kron(imag, np.array([[0, -1], [1, 0]]))

@@ -1,0 +1,68 @@
+"""The loop over steps whose size follows an error estimate."""
+
+from .control import StepControl
+from .driver import Driver
+from .interpolants import value_and_slope
+from .ops import Ops, Scalar
+from .run import HUGE, NO_FAULT, NOT_FINITE, RUNNING, STEP_UNDERFLOW, TINY
+from .stepper import Step, Stepper, Trial
+from .stiffness import StiffnessWatch
+
+
+class AdaptiveDriver(Driver):
+    def __init__(self, ops: Ops, stepper: Stepper, dense: bool) -> None:
+        super().__init__(ops, stepper, dense)
+        self.control = StepControl(ops, stepper)
+        self.stiffness = None if stepper.is_implicit else StiffnessWatch(ops, stepper)
+
+    def start(self) -> None:
+        super().start()
+        ops, progress = self.ops, self.ops.progress
+        self.control.start()
+        if self.stiffness:
+            self.stiffness.start()
+        for _ in ops.when((ops.settings.h == 0) & (progress.status == RUNNING)):
+            progress.h = self.control.first_step(progress.y, self.point.slope)
+
+    def attempt(self) -> None:
+        ops, settings, progress, point = self.ops, self.ops.settings, self.ops.progress, self.point
+        t, y = progress.t, progress.y
+        smallest = 8 * ops.epsilon * abs(t) + TINY
+        size = self.stepper.limit(point.first_time, y, ops.minimum(progress.h, settings.max_step))
+        size = ops.maximum(size, smallest)
+        reached = t + settings.direction * size
+        last = (reached - settings.t1) * settings.direction >= 0
+        t_new = ops.where(last, settings.t1, reached)
+        last_time = ops.where(last, settings.last_time, reached)
+        step = Step(t, t_new, t_new - t, y, point.carry, point.slope, point.first_time, last_time)
+        trial = self.stepper.attempt(step)
+        error = trial.error
+        if self.dense and self.stepper.is_implicit:
+            error = self._with_interpolation_error(step, trial)
+        finite = ops.finite(trial.y + trial.slope)
+        accepted = (error <= 1) & finite & (trial.fault == NO_FAULT)
+        for _ in ops.when(accepted):
+            progress.h = self.control.after_success(abs(step.h), error)
+            self.accept(step, trial, last)
+            if self.stiffness:
+                self.stiffness.observe(step, trial)
+        for _ in ops.unless(accepted):
+            cause = ops.where(finite & (error >= 0), STEP_UNDERFLOW, NOT_FINITE)
+            cause = ops.where(trial.fault == NO_FAULT, cause, trial.fault)
+            progress.h = self.control.after_failure(abs(step.h), error, cause)
+            progress.nrejected = progress.nrejected + 1
+            progress.status = ops.where(ops.minimum(size, abs(step.h)) <= smallest, cause, RUNNING)
+
+    def _with_interpolation_error(self, step: Step, trial: Trial) -> Scalar:
+        """On a stiff problem a step can end well and be far off in between; the defect tells."""
+        ops, stepper = self.ops, self.stepper
+        worst = ops.scratch(error=trial.error)
+        for _ in ops.when((trial.error <= 1) & (trial.fault == NO_FAULT)):
+            curve = stepper.interpolant(step, trial)
+            probe = value_and_slope(stepper.defect_node, len(curve), ops.precision)
+            increment, slope = ops.combine(probe, curve)
+            t = step.time(ops.precision.number(stepper.defect_node))
+            defect = slope - ops.f_seldom(t, step.y + increment) * step.h
+            error = stepper.error(step, trial.y, stepper.damp(step, defect))
+            worst.error = ops.maximum(trial.error, ops.minimum(error, HUGE))
+        return worst.error

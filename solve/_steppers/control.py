@@ -1,0 +1,81 @@
+"""The size of the next step. Errors are mean squares, and factors are worked out as logarithms."""
+
+from .ops import Ops, Scalar, Vector
+from .run import HUGE, NO_CONVERGENCE, SINGULAR, STEP_UNDERFLOW, TINY
+from .stepper import Stepper
+
+_LOG_SMALLEST_REMEMBERED = -13.3
+"""A lucky error below 1e-4 says nothing about the next step."""
+_LOG_HELD_GROWTH = 0.263
+"""Growth by less than a fifth is not worth a new factorization."""
+
+
+class StepControl:
+    def __init__(self, ops: Ops, stepper: Stepper) -> None:
+        self.ops = ops
+        self.stepper = stepper
+        self.last = ops.state(log_error=0.0, size=0.0, log_ceiling=0.0, exponent=0.0)
+
+    def start(self) -> None:
+        last = self.last
+        last.log_error, last.size = _LOG_SMALLEST_REMEMBERED, 0.0
+        last.log_ceiling = self.ops.settings.log_growth
+        last.exponent = 1 / self.stepper.error_order
+
+    def first_step(self, y: Vector, slope: Vector) -> Scalar:
+        """From two differences of the solution (Hairer, Nørsett and Wanner, Solving ODEs I, II.4)."""
+        ops, settings = self.ops, self.ops.settings
+        if self.stepper.sizes_itself:
+            return HUGE
+        weights = self.stepper.weights(y, y)
+
+        def norm(vector: Vector) -> Scalar:
+            return ops.minimum(ops.sqrt(ops.inner(vector * weights, vector * weights)), 1e150)
+
+        size, speed = norm(y), norm(slope)
+        probe = ops.where((size < 1e-5) | (speed < 1e-5), 1e-6, 0.01 * size / (speed + TINY))
+        probe = ops.minimum(probe, abs(settings.t1 - settings.t0) * 0.999) + TINY
+        h = settings.direction * probe
+        bend = norm(ops.f_seldom(settings.first_time + h, y + slope * h) - slope) / probe
+        largest = ops.minimum(ops.maximum(bend, speed), HUGE)
+        fitted = ops.exp2(ops.log2(0.01 / (largest + TINY)) * self.last.exponent)
+        fitted = ops.where(largest <= 1e-15, ops.maximum(1e-6, probe * 1e-3), fitted)
+        return ops.minimum(100 * probe, fitted)
+
+    def after_success(self, size: Scalar, error: Scalar) -> Scalar:
+        """Gustafsson's PI controller; without damping, the textbook's."""
+        ops, settings, last = self.ops, self.ops.settings, self.last
+        if self.stepper.sizes_itself:
+            return size * 1e6
+        log_error, exponent = 0.5 * ops.log2(error + TINY), last.exponent
+        if self.stepper.is_implicit:
+            change = self._predictive(size, log_error)
+        else:
+            memory = settings.damping * exponent
+            change = settings.log_safety + memory * last.log_error
+            change = change - (exponent - 0.75 * memory) * log_error
+        change = ops.minimum(ops.maximum(change, settings.log_shrink), last.log_ceiling)
+        last.log_error = ops.maximum(log_error, _LOG_SMALLEST_REMEMBERED)
+        last.log_ceiling = settings.log_growth
+        if self.stepper.keeps_factors:
+            change = ops.where((change > 0) & (change < _LOG_HELD_GROWTH), 0.0, change)
+        return size * ops.exp2(change)
+
+    def _predictive(self, size: Scalar, log_error: Scalar) -> Scalar:
+        """Stiff solutions steepen for many steps in a row, so follow the trend (Gustafsson, 1994)."""
+        ops, settings, last = self.ops, self.ops.settings, self.last
+        trend = ops.log2(size / ops.maximum(last.size, size * 1e-30))
+        trend = trend + (ops.maximum(last.log_error, -6.6) - log_error) * last.exponent
+        last.size = size
+        trend = ops.where(settings.damping > 0, ops.minimum(trend, 0.0), 0.0)
+        return settings.log_safety - log_error * last.exponent + trend
+
+    def after_failure(self, size: Scalar, error: Scalar, cause: Scalar) -> Scalar:
+        ops, settings, last = self.ops, self.ops.settings, self.last
+        log_error = 0.5 * ops.log2(ops.maximum(ops.minimum(error, HUGE), 1.0))
+        change = ops.maximum(settings.log_safety - log_error * last.exponent, settings.log_shrink)
+        change = ops.where(cause == STEP_UNDERFLOW, change, settings.log_shrink)
+        change = ops.where((cause == NO_CONVERGENCE) | (cause == SINGULAR), -1.0, change)
+        last.log_ceiling = 0.0
+        # Always a real step down, even with a safety factor of 1.
+        return size * ops.exp2(ops.minimum(change, -0.02))

@@ -1,0 +1,142 @@
+"""What a stepper may ask of its backend, beyond NumPy arithmetic on state vectors.
+
+A stepper's code is run for every step by the plain backend, and once, to write machine code, by
+the compiled one. So Python's `if` and `for` may depend on the table alone. What depends on the
+solution is written with `when`, `unless` and `repeat`, each used as a `for` statement:
+
+    for _ in ops.when(error <= 1):
+        progress.t = step.t_new
+
+A value leaves such a block only through a record made by `state` or `scratch`. Conditions combine
+with `&` and `|`, and a comparison with NaN is false. In an ensemble every value is a SIMD vector,
+and a block changes the records of those lanes alone for which its condition holds.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Protocol
+
+from .._precision import Precision
+from .._trace.graph import Graph
+
+Scalar = Any
+Condition = Any
+Vector = Any
+Rows = Any
+
+
+class Factorization(Protocol):
+    """Of I - shift*J. A complex shift, and then each vector, is a pair (real, imaginary)."""
+
+    def factor(self, shift: Any) -> Condition:
+        """False if the matrix is singular."""
+        ...
+
+    def solve(self, vector: Any) -> Any: ...
+
+
+class Jacobian(Protocol):
+    def update(self, t: Scalar, y: Vector, h: Scalar, slope: Vector | None = None) -> None: ...
+
+    def times(self, vector: Vector) -> Vector: ...
+
+    def factorization(self, paired: bool = False) -> Factorization: ...
+
+
+class Recorder(Protocol):
+    """Where the solution goes."""
+
+    def due(self, t: Scalar) -> Condition:
+        """Whether a requested time lies at or before `t`."""
+        ...
+
+    def sample(self, step: Any, y_new: Vector, curve: Callable[[Scalar], Vector]) -> None:
+        """Store the requested times within a step; `curve` gives the increment at a fraction."""
+
+    def keep(self, t: Scalar, y: Vector, coefficients: Rows = ()) -> None: ...
+
+
+class Ops(Protocol):
+    size: int
+    precision: Precision
+    epsilon: Scalar
+    settings: Any
+    """A `run.Settings`, the vectors `rtol`, `atol` and `y0`, and the rows `history`."""
+    progress: Any
+    """A record with the fields of `run.Progress`, and the vector `y`."""
+
+    @property
+    def recorder(self) -> Recorder: ...
+
+    def f(self, t: Scalar, y: Vector) -> Vector: ...
+
+    def f_seldom(self, t: Scalar, y: Vector) -> Vector:
+        """`f` where a call is better than a copy of its code."""
+
+    def f_by_time(self, step: Any) -> Vector:
+        """The partial derivative of f by t at the start of a step."""
+
+    def jacobian(self) -> Jacobian: ...
+
+    def traced(self) -> tuple[Graph, Sequence[Scalar], Mapping[str, Callable[..., Any]]]:
+        """The graph of f, its parameters, and the library in which to evaluate it."""
+        ...
+
+    def when(self, condition: Condition) -> Iterable[None]: ...
+
+    def unless(self, condition: Condition) -> Iterable[None]: ...
+
+    def negate(self, condition: Condition) -> Condition: ...
+
+    def repeat(self, condition: Callable[[], Condition]) -> Iterable[None]: ...
+
+    def count(self, start: Any, stop: Any) -> Iterable[Any]:
+        """`range` at run time, for indices into a `memory`. The same in all lanes."""
+        ...
+
+    def index(self, value: Scalar) -> Any: ...
+
+    def number(self, index: Any) -> Scalar: ...
+
+    def state(self, **templates: Any) -> Any:
+        """A record that lasts for the run. The values give shapes; assign before reading."""
+
+    def scratch(self, **values: Any) -> Any:
+        """A record that lasts for the step."""
+
+    def memory(self, length: int) -> Any:
+        """A list of numbers, zero at first, that lasts for the run and takes run-time indices."""
+
+    def zeros(self, *rows: int) -> Rows:
+        """A zero vector, or that many rows of them."""
+
+    def combine(self, weights: Any, rows: Rows, factor: Scalar = 1, base: Vector = None) -> Any:
+        """base + factor * (weights @ rows), for constant weights of one or two dimensions."""
+
+    def where(self, condition: Condition, if_true: Any, if_false: Any) -> Any: ...
+
+    def within(self, values: Rows, bound: Vector) -> Rows:
+        """`values`, with zero for each entry that is larger than its bound in size."""
+
+    def maximum(self, a: Scalar, b: Scalar) -> Scalar:
+        """The larger; `b` if either is NaN. Likewise `minimum`."""
+
+    def minimum(self, a: Scalar, b: Scalar) -> Scalar: ...
+
+    def larger(self, a: Vector, b: Vector) -> Vector: ...
+
+    def inner(self, a: Rows, b: Rows) -> Scalar:
+        """The mean of the products of the entries."""
+
+    def total(self, values: Rows) -> Scalar: ...
+
+    def finite(self, vector: Vector) -> Condition: ...
+
+    def bounded(self, value: Scalar) -> Scalar:
+        """A size as a number that `log2` can take: tiny for zero, and huge for NaN."""
+
+    def sqrt(self, value: Scalar) -> Scalar: ...
+
+    def log2(self, value: Scalar) -> Scalar:
+        """Of a positive, finite number, to nine digits or more. Likewise `exp2`."""
+
+    def exp2(self, value: Scalar) -> Scalar: ...

@@ -1,0 +1,116 @@
+"""The Taylor series method, with the step size of Jorba and Zou (2005)."""
+
+import math
+from typing import Any
+
+from .interpolants import power_curve
+from .ops import Ops, Rows, Scalar, Vector
+from .run import HUGE, TINY
+from .series import Series
+from .stepper import Step, Stepper, Trial
+
+USUAL_DEGREE = 20
+"""Enough for any tolerance in double precision, so that one compiled code serves them all."""
+_MOST_UNROLLED_TERMS = 16_000
+
+
+def order_for(tolerance: Any) -> int:
+    """The order with the least work, which makes each term about e² times the next."""
+    digits = (
+        -math.log10(tolerance) if tolerance > TINY else -float(tolerance.context.log10(tolerance))
+    )
+    return max(4, math.ceil(digits * math.log(10) / 2) + 1)
+
+
+class Taylor(Stepper):
+    """`scheme` is the highest order; `settings.taylor_order` is the one in use."""
+
+    sizes_itself = True
+    curve = staticmethod(power_curve)
+
+    def __init__(self, ops: Ops, scheme: int, adaptive: bool) -> None:
+        super().__init__(ops, scheme, adaptive)
+        self.series = series = Series(ops, scheme)
+        self.unrolled = (series.products + ops.size / 8) * scheme**2 / 2 < _MOST_UNROLLED_TERMS
+        self.solution = [ops.memory(scheme + 1) for _ in range(ops.size)]
+        self.memories = (
+            {} if self.unrolled else {n: ops.memory(scheme + 1) for n in series.is_varying}
+        )
+
+    @property
+    def error_order(self) -> Scalar:  # type: ignore[override]
+        return self.ops.settings.taylor_order + 1
+
+    @property
+    def stability_boundary(self) -> Scalar:  # type: ignore[override]
+        return 1.3 + 0.37 * self.ops.settings.taylor_order
+
+    def _expand(self, t: Scalar, y: Vector) -> None:
+        series = self.series
+        series.begin(
+            t, y, self.memories.get if self.memories else lambda _: [0] * (self.scheme + 1)
+        )
+        for i, terms in enumerate(self.solution, 1):
+            terms[1] = series.terms[i][1]
+        order = self.ops.index(self.ops.settings.taylor_order)
+        if self.unrolled and not isinstance(order, int):
+            self._extend_from(1, order)
+        else:
+            for k in self.ops.count(1, order):
+                self._extend(k)
+
+    def _extend(self, k: Any) -> None:
+        for terms, newest in zip(self.solution, self.series.extend(k), strict=True):
+            terms[k + 1] = newest
+
+    def _extend_from(self, k: int, order: Any) -> None:
+        """Straight code with a way out after each degree."""
+        if k < self.scheme:
+            for _ in self.ops.when(order > k):
+                self._extend(k)
+                self._extend_from(k + 1, order)
+
+    def _terms(self, k: Any) -> Vector:
+        vector = self.ops.zeros()
+        vector[:] = [terms[k] for terms in self.solution]
+        return vector
+
+    def limit(self, t: Scalar, y: Vector, size: Scalar) -> Scalar:
+        """The step at which the last two terms foretell that the next one meets the tolerance."""
+        ops, settings = self.ops, self.ops.settings
+        self._expand(t, y)
+        order = settings.taylor_order
+        weights = self.weights(y, y)
+        log_sizes = []
+        for k in (ops.maximum(order - 1, 1), order):
+            term = ops.total(abs(self._terms(ops.index(k))) * weights) / ops.size
+            log_sizes.append(-ops.log2(ops.bounded(term)) / k)
+        return ops.minimum(ops.exp2(ops.minimum(*log_sizes) + settings.log_safety), size)
+
+    def attempt(self, step: Step) -> Trial:
+        ops, h = self.ops, step.h
+        if not self.adaptive:
+            self._expand(step.first_time, step.y)
+        order = ops.index(ops.settings.taylor_order)
+        horner = ops.scratch(value=self._terms(order), slope=ops.zeros())
+        for back in ops.count(1, order):
+            horner.slope = horner.slope * h + horner.value
+            horner.value = horner.value * h + self._terms(order - back)
+        increment = horner.value * h
+        y, carry = self.land(step, increment)
+        if not self.adaptive:
+            return Trial(increment, y, carry, step.slope)
+        # The last terms can vanish by chance, and f can have a kink: the defect sees both.
+        slope = ops.f(step.last_time, y)
+        deviation = (horner.slope * h + horner.value - slope) * (h / 4)
+        rounding = 500 * ops.epsilon * (abs(y) + abs(increment))
+        scaled = deviation / (1 / self.weights(step.y, y) + rounding)
+        return Trial(increment, y, carry, slope, None, deviation, ops.inner(scaled, scaled))
+
+    def interpolant(self, step: Step, trial: Trial) -> Rows:
+        ops = self.ops
+        curve, power = ops.zeros(self.scheme), 1
+        for k in range(1, self.scheme + 1):
+            power = ops.minimum(ops.maximum(power * step.h, -HUGE), HUGE)
+            curve[k - 1] = self._terms(k) * power
+        return curve

@@ -1,0 +1,149 @@
+"""NumPy's functions on arrays of stand-ins."""
+
+import math
+import operator
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from .graph import TraceError
+from .pair import Pair
+from .term import Term, Traced
+
+_BY_OPERATOR: dict[str, Callable[..., Any]] = {
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "divide": operator.truediv,
+    "floor_divide": operator.floordiv,
+    "remainder": operator.mod,
+    "power": operator.pow,
+    "float_power": operator.pow,
+    "negative": operator.neg,
+    "positive": operator.pos,
+    "absolute": abs,
+    "fabs": abs,
+    "ceil": math.ceil,
+    "less": operator.lt,
+    "less_equal": operator.le,
+    "greater": operator.gt,
+    "greater_equal": operator.ge,
+    "equal": operator.eq,
+    "not_equal": operator.ne,
+    "logical_and": operator.and_,
+    "bitwise_and": operator.and_,
+    "logical_or": operator.or_,
+    "bitwise_or": operator.or_,
+    "logical_not": operator.invert,
+    "invert": operator.invert,
+    "square": lambda x: x * x,
+    "reciprocal": lambda x: 1 / x,
+    "exp2": lambda x: 2**x,
+    "deg2rad": lambda x: x * x.pi() / 180,
+    "radians": lambda x: x * x.pi() / 180,
+    "rad2deg": lambda x: x * 180 / x.pi(),
+    "degrees": lambda x: x * 180 / x.pi(),
+    "expit": lambda x: 1 / (1 + (-x).exp()),
+    "clip": lambda x, low, high: x.maximum(low).minimum(high),
+}
+
+
+class TracedArray(np.ndarray):
+    """An object array on which comparisons, `where` and `maximum` stay symbolic."""
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        return apply_ufunc(ufunc, method, inputs, options)
+
+    def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        return apply_function(func, args, kwargs)
+
+    # An object array would give itself and zeros for these two, whatever it holds.
+    @property
+    def real(self) -> Any:  # type: ignore[override]
+        return _each(lambda entry: entry.real, self)
+
+    @property
+    def imag(self) -> Any:  # type: ignore[override]
+        return _each(lambda entry: entry.imag, self)
+
+
+def traced_array(entries: Any) -> TracedArray:
+    return np.array(entries, dtype=object).view(TracedArray)
+
+
+def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Any, options: dict[str, Any]) -> Any:
+    arrays = [_objects(entry) for entry in inputs]
+    targets = options.pop("out", ())
+    if ufunc.signature is not None:
+        result = getattr(ufunc, method)(*arrays, **options)
+    else:
+        each = np.frompyfunc(lambda *entries: _on_scalars(ufunc, entries), ufunc.nin, 1)
+        options.pop("dtype", None)
+        result = getattr(each, method)(*arrays, **options)
+    if targets:
+        targets[0][...] = result
+        return targets[0]
+    return _traced(result)
+
+
+def apply_function(function: Any, args: Any, options: dict[str, Any]) -> Any:
+    name = function.__name__
+    if name == "where" and len(args) == 3:
+        return _each(_choose, *args)
+    if name == "clip" and len(args) == 3 and not options:
+        value, low, high = args
+        value = value if low is None else np.maximum(value, low)
+        return value if high is None else np.minimum(value, high)
+    if name in ("real", "imag"):
+        return getattr(args[0], name)
+    if name == "angle" and len(args) == 1 and not options:
+        return np.arctan2(args[0].imag, args[0].real)
+    if name == "norm" and len(args) == 1 and options.keys() <= {"axis", "keepdims"}:
+        squares = _each(lambda entry: entry.real**2 + entry.imag**2, args[0])
+        return np.sqrt(np.sum(squares, **options))
+    if name in ("zeros_like", "empty_like", "ones_like", "full_like"):
+        options = {**options, "dtype": object}
+    return _traced(function._implementation(*args, **options))
+
+
+def _objects(value: Any) -> np.ndarray:
+    return np.asarray(value, dtype=object)
+
+
+def _traced(result: Any) -> Any:
+    if isinstance(result, np.ndarray) and result.dtype == object:
+        return result.view(TracedArray) if result.ndim else result.item()
+    return result
+
+
+def _each(function: Callable[..., Any], *values: Any) -> Any:
+    return _traced(np.frompyfunc(function, len(values), 1)(*map(_objects, values)))
+
+
+def _choose(condition: Any, if_true: Any, if_false: Any) -> Any:
+    if not isinstance(condition, Term):
+        return if_true if condition else if_false
+    if isinstance(if_true, Pair | complex) or isinstance(if_false, Pair | complex):
+        return Pair(
+            condition.where(if_true.real, if_false.real),
+            condition.where(if_true.imag, if_false.imag),
+        )
+    return condition.where(if_true, if_false)
+
+
+def _on_scalars(ufunc: np.ufunc, entries: tuple[Any, ...]) -> Any:
+    traced = reduce(lambda found, x: x if isinstance(x, Traced) else found, entries, None)
+    if traced is None:
+        return ufunc(*entries)
+    like = traced.real  # type: ignore[attr-defined]
+    first, *others = (entry.item() if isinstance(entry, np.generic) else entry for entry in entries)
+    if not isinstance(first, Traced):
+        first = Pair.of(first, like) if isinstance(first, complex) else like.real_number(first)
+    name = ufunc.__name__
+    if name in _BY_OPERATOR:
+        return _BY_OPERATOR[name](first, *others)
+    if not hasattr(first, name):
+        raise TraceError(f"it applies {name}, for which there is no compiled form")
+    return getattr(first, name)(*others)

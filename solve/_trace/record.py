@@ -1,0 +1,115 @@
+"""Call a function on stand-ins, and make sure that the graph is the function."""
+
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._states import as_reals
+from .arrays import traced_array
+from .graph import Graph, TraceError
+from .libraries import FLOATS
+from .pair import Pair
+from .term import Term, input_terms
+
+
+class Slot(NamedTuple):
+    """An argument whose numbers are given at run time. Any other is part of the trace."""
+
+    shape: tuple[int, ...]
+    is_complex: bool
+
+    @property
+    def size(self) -> int:
+        return int(np.prod(self.shape, dtype=int)) * (1 + self.is_complex)
+
+
+def record(
+    function: Callable[..., Any], state: Slot, arguments: Sequence[Any], outputs: Slot
+) -> Graph:
+    """The graph of function(t, y, *arguments). Its inputs are t, then y, then the slots."""
+    slots = [argument for argument in (state, *arguments) if isinstance(argument, Slot)]
+    graph = Graph(1 + sum(slot.size for slot in slots))
+    terms = iter(input_terms(graph))
+    time = next(terms)
+    values = [
+        _fill(each, terms) if isinstance(each, Slot) else each for each in (state, *arguments)
+    ]
+    with np.errstate(all="ignore"):
+        try:
+            result = function(time, *values)
+        except Exception as error:
+            if graph.refusal is None or graph.refusal is error:
+                raise
+            raise graph.refusal.with_traceback(error.__traceback__) from None
+    if graph.refusal is not None:
+        raise graph.refusal
+    return graph.extract(_output_nodes(result, outputs, time))
+
+
+def record_checked(
+    function: Callable[..., Any],
+    state: Slot,
+    arguments: Sequence[Any],
+    outputs: Slot,
+    inputs: Sequence[float],
+    call_plainly: Callable[[], Any],
+) -> Graph:
+    """`record`, held against a second trace and against a call on the numbers `inputs`."""
+    try:
+        graph = record(function, state, arguments, outputs)
+        again = record(function, state, arguments, outputs)
+    except Exception as error:
+        call_plainly()  # A function that fails on numbers too shows its own exception.
+        raise explained(function, error) from error
+    if graph.fingerprint() != again.fingerprint():
+        reason = "it computes something else each time it is called (random numbers, or a counter)"
+        raise explained(function, TraceError(reason))
+    with np.errstate(all="ignore"):
+        wanted = as_reals(np.ravel(call_plainly()), outputs.is_complex)
+        values = graph.values(graph.needed(graph.outputs), np.array(inputs), FLOATS)
+    found = np.array([values[node] for node in graph.outputs], dtype=float)
+    # Sums may be taken in another order, so allow for cancellation among the values on the way.
+    sizes = np.abs(np.array(list(values.values()), dtype=float))
+    slack = 1e-12 * sizes[np.isfinite(sizes)].max(initial=0)
+    if not np.allclose(found, wanted, rtol=1e-6, atol=slack, equal_nan=True):
+        reason = "it computes something else on numbers than on traced values"
+        raise explained(function, TraceError(reason))
+    return graph
+
+
+def explained(function: Callable[..., Any], error: Exception) -> TraceError:
+    reason = str(error)
+    if not isinstance(error, TraceError):
+        reason = f"it does something that works on numbers alone ({type(error).__name__}: {error})"
+    source = getattr(getattr(function, "__code__", None), "co_filename", None)
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == source]
+    place = f" at {Path(frames[-1].filename).name}, line {frames[-1].lineno}" if frames else ""
+    name = getattr(function, "__name__", "the system")
+    advice = " Without System(...) it runs as it is, uncompiled." if source else ""
+    return TraceError(f"Cannot compile {name}{place}: {reason}.{advice}")
+
+
+def _fill(slot: Slot, terms: Iterator[Term]) -> Any:
+    count = slot.size // (1 + slot.is_complex)
+    entries = [
+        Pair(next(terms), next(terms)) if slot.is_complex else next(terms) for _ in range(count)
+    ]
+    return traced_array(entries).reshape(slot.shape) if slot.shape else entries[0]
+
+
+def _output_nodes(result: Any, outputs: Slot, like: Term) -> list[int]:
+    entries = [
+        entry.item() if isinstance(entry, np.ndarray) else entry
+        for entry in np.asarray(result, dtype=object).ravel()
+    ]
+    if len(entries) * (1 + outputs.is_complex) != outputs.size:
+        raise TraceError(f"it returns {len(entries)} values for a shape of {outputs.shape}")
+    if outputs.is_complex:
+        pairs = [Pair.of(entry, like) for entry in entries]
+        return [part.node for pair in pairs for part in (pair.real, pair.imag)]
+    if any(isinstance(entry, Pair | complex) for entry in entries):
+        raise TraceError("it returns complex values for a real state; make y0 complex")
+    return [like.real_number(entry).node for entry in entries]

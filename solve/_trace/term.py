@@ -1,0 +1,226 @@
+"""The stand-in number that records what a function does to it."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NoReturn
+
+import numpy as np
+
+from .graph import Graph, TraceError
+
+BRANCH = (
+    "it branches on the time, the state or a parameter (if, while, and, or, max, min), and a "
+    "trace would follow one branch only; use np.where, np.maximum or np.minimum"
+)
+CONVERSION = (
+    "it turns the time, the state or a parameter into a plain number, as float(), the math module "
+    "and storing into an array of floats do; use NumPy's functions (np.sin for math.sin), and "
+    "return a list or fill np.empty_like(y)"
+)
+
+
+class Traced:
+    """What real and complex stand-ins share: NumPy hands its functions over to them."""
+
+    __slots__ = ()
+    __hash__ = None  # type: ignore[assignment]
+    shape = ()
+    ndim = 0
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        from .arrays import apply_ufunc
+
+        return apply_ufunc(ufunc, method, inputs, options)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        from .arrays import apply_function
+
+        return apply_function(function, args, options)
+
+    def __pos__(self) -> Any:
+        return self
+
+    def refuse(self, reason: str) -> NoReturn:
+        raise NotImplementedError
+
+    def __bool__(self) -> bool:
+        self.refuse(BRANCH)
+
+    def __float__(self) -> float:
+        self.refuse(CONVERSION)
+
+    def __complex__(self) -> complex:
+        self.refuse(CONVERSION)
+
+    def __index__(self) -> int:
+        self.refuse("it uses the time, the state or a parameter as an index or a count")
+
+
+def _binary(operation: str, reflected: bool = False) -> Callable[["Term", Any], Any]:
+    def method(self: "Term", other: Any) -> Any:
+        if isinstance(other, complex | np.complexfloating):
+            from .pair import Pair
+
+            special = {"div": "truediv"}.get(operation, operation)
+            return getattr(Pair.of(self, self), f"__{'r' * reflected}{special}__")(other)
+        if isinstance(other, np.ndarray):
+            each = np.frompyfunc(lambda entry: method(self, entry), 1, 1)
+            return each(other.astype(object).view(type(other)) if other.ndim else other.item())
+        operand = self.lift(other)
+        if operand is None:
+            return NotImplemented
+        return operand.apply(operation, self) if reflected else self.apply(operation, operand)
+
+    return method
+
+
+def _unary(operation: str) -> Callable[["Term"], "Term"]:
+    return lambda self: self.apply(operation)
+
+
+class Term(Traced):
+    """A real value in a graph. Methods carry NumPy's names, which is how object arrays call them."""
+
+    __slots__ = ("graph", "node")
+
+    def __init__(self, graph: Graph, node: int) -> None:
+        self.graph = graph
+        self.node = node
+
+    def __repr__(self) -> str:
+        return "<traced value>"
+
+    def __format__(self, specification: str) -> str:
+        return repr(self)
+
+    def refuse(self, reason: str) -> NoReturn:
+        # Remembered, because the function or NumPy may swallow the exception.
+        self.graph.refusal = TraceError(reason)
+        raise self.graph.refusal
+
+    def lift(self, value: Any) -> "Term | None":
+        """`value` in this term's graph, or None if it is no real number."""
+        if isinstance(value, Term):
+            if value.graph is not self.graph:
+                self.refuse("it keeps values from one call to the next")
+            return value
+        if isinstance(value, float | np.floating):
+            number = float(value)
+        elif isinstance(value, int | np.integer | np.bool_):
+            number = float(value) if abs(int(value)) < 2**53 else Fraction(int(value))
+        elif isinstance(value, Fraction | Decimal):
+            number = Fraction(value)
+        elif type(value).__name__ in ("mpf", "constant"):
+            sign, mantissa, exponent, _ = value._mpf_
+            number = (-1) ** sign * int(mantissa) * Fraction(2) ** exponent
+        else:
+            return None
+        return Term(self.graph, self.graph.constant(number))
+
+    def real_number(self, value: Any) -> "Term":
+        term = self.lift(value)
+        if term is None:
+            self.refuse(f"it needs a real number where it has a {type(value).__name__}")
+        return term
+
+    def apply(self, operation: str, *others: Any) -> "Term":
+        operands = [self.real_number(other).node for other in others]
+        return Term(self.graph, self.graph.apply(operation, self.node, *operands))
+
+    __add__, __radd__ = _binary("add"), _binary("add", True)
+    __sub__, __rsub__ = _binary("sub"), _binary("sub", True)
+    __mul__, __rmul__ = _binary("mul"), _binary("mul", True)
+    __truediv__, __rtruediv__ = _binary("div"), _binary("div", True)
+    __pow__, __rpow__ = _binary("pow"), _binary("pow", True)
+    __lt__, __gt__ = _binary("lt"), _binary("lt", True)
+    __le__, __ge__ = _binary("le"), _binary("le", True)
+    __eq__ = _binary("eq")  # type: ignore[assignment]
+    __neg__ = _unary("neg")
+    sqrt, cbrt, floor, erf = map(_unary, ("sqrt", "cbrt", "floor", "erf"))
+    exp, expm1, log, log1p = map(_unary, ("exp", "expm1", "log", "log1p"))
+    sin, cos, tan = map(_unary, ("sin", "cos", "tan"))
+    sinh, cosh, tanh = map(_unary, ("sinh", "cosh", "tanh"))
+    arcsin, arccos, arctan = map(_unary, ("asin", "acos", "atan"))
+    arcsinh, arccosh, arctanh = map(_unary, ("asinh", "acosh", "atanh"))
+
+    def __ne__(self, other: Any) -> Any:  # type: ignore[override]
+        return 1 - (self == other)
+
+    def __invert__(self) -> "Term":
+        return self.apply("eq", 0)
+
+    def __and__(self, other: Any) -> "Term":
+        return self.where(self.real_number(other).where(1, 0), 0)
+
+    def __or__(self, other: Any) -> "Term":
+        return self.where(1, self.real_number(other).where(1, 0))
+
+    __rand__, __ror__ = __and__, __or__
+
+    def __abs__(self) -> "Term":
+        return (self < 0).where(-self, self)
+
+    def __floordiv__(self, other: Any) -> "Term":
+        return (self / other).floor()
+
+    def __rfloordiv__(self, other: Any) -> "Term":
+        return (other / self).floor()
+
+    def __mod__(self, other: Any) -> "Term":
+        return self - other * (self // other)
+
+    def __rmod__(self, other: Any) -> "Term":
+        return other - self * (other // self)
+
+    def __floor__(self) -> "Term":
+        return self.floor()
+
+    def __ceil__(self) -> "Term":
+        return -(-self).floor()
+
+    def where(self, if_true: Any, if_false: Any) -> "Term":
+        return self.apply("where", if_true, if_false)
+
+    def arctan2(self, other: Any) -> "Term":
+        return self.apply("atan2", other)
+
+    def hypot(self, other: Any) -> "Term":
+        return (self * self + other * other).sqrt()
+
+    def maximum(self, other: Any) -> "Term":
+        # The sum is reached only with a NaN, which NumPy passes on.
+        return (self < other).where(other, (self >= other).where(self, self + other))
+
+    def minimum(self, other: Any) -> "Term":
+        return -(-self).maximum(-other)
+
+    def sign(self) -> "Term":
+        return (self > 0).where(1, (self < 0).where(-1, self.apply("eq", 0).where(0, self)))
+
+    def heaviside(self, at_zero: Any) -> "Term":
+        return self.apply("eq", 0).where(at_zero, (self.sign() + 1) / 2)
+
+    def log10(self) -> "Term":
+        return self.log() / self.real_number(10).log()
+
+    def log2(self) -> "Term":
+        return self.log() / self.real_number(2).log()
+
+    def pi(self) -> "Term":
+        return Term(self.graph, self.graph.apply("pi"))
+
+    def conjugate(self) -> "Term":
+        return self
+
+    @property
+    def real(self) -> "Term":
+        return self
+
+    @property
+    def imag(self) -> "Term":
+        return self.real_number(0)
+
+
+def input_terms(graph: Graph) -> list[Term]:
+    return [Term(graph, position) for position in range(graph.inputs)]
