@@ -36,11 +36,16 @@ def number(value: Any, name: str) -> Any:
 
 def row(values: Any, name: str) -> list[Any]:
     """Entries in SymPy, where None stays None."""
-    return [None if x is None else number(x, name) for x in listed(name, values, "entries")]
+    return [None if x is None else number(x, name) for x in _flat(values, name)]
 
 
 def numbers(values: Any, name: str) -> list[Any]:
-    return [number(x, name) for x in listed(name, values, "entries")]
+    return [number(x, name) for x in _flat(values, name)]
+
+
+def _flat(values: Any, name: str) -> list[Any]:
+    is_vector = isinstance(values, sympy.MatrixBase) and 1 in values.shape
+    return listed(name, values.flat() if is_vector else values, "entries")
 
 
 def rows(values: Any, name: str) -> list[list[Any]]:
@@ -69,7 +74,7 @@ class Symbols:
         return [
             self.new(f"{stem}{i}")
             if e is None
-            else e.xreplace({x: self.given[x.name] for x in e.free_symbols})
+            else e.xreplace({x: self.given.get(x.name, x) for x in e.free_symbols})
             for i, e in enumerate(entries, first)
         ]
 

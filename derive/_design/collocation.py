@@ -68,7 +68,9 @@ def _by_condition_d(M: fmpq_poly) -> fmpq_mat:
     s = M.degree()
     moments = [_quadrature(_X**k, M) for k in range(2 * s)]
     gram = fmpq_mat([moments[k : k + s] for k in range(s)])
-    return gram.solve(_matrix([(1 - _X ** (k + 1)) / (k + 1) for k in range(s)], M).transpose() * gram)
+    return gram.solve(
+        _matrix([(1 - _X ** (k + 1)) / (k + 1) for k in range(s)], M).transpose() * gram
+    )
 
 
 def _by_first_column(M: fmpq_poly) -> fmpq_mat:

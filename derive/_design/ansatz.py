@@ -1,0 +1,130 @@
+"""A tableau with unknowns, and all the ways to make it meet its requirements."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import chain
+from typing import Any, NamedTuple
+
+import sympy
+from flint import fmpq_poly
+
+from ...methods import Rosenbrock, RungeKutta, TableError
+from .._proof.scalars import ONE, Number, array
+from .._proof.scalars import to_sympy as written
+from .._proof.tableau import Tableau
+from .arguments import Symbols, count, row, rows
+from .elimination import Case, families
+from .linear import exact_rows, sympy_rows
+from .polynomials import Poly, factors, ring, to_sympy
+from .real_solutions import real_solutions
+from .requirements import Requirements, at_infinity, conditions
+from .results import with_order
+
+MAX_STAGES = 20
+
+
+class Ansatz(NamedTuple):
+    """Square arrays in SymPy. `added` lists the nodes that were named as their row holds a sum."""
+
+    A: list[list[Any]]
+    b: list[Any]
+    c: list[Any]
+    Gamma: list[list[Any]]  # empty for a Runge-Kutta method
+    asked: Requirements
+    added: tuple[Any, ...]
+
+    def in_one_field(self) -> tuple[Tableau, Number, Any]:
+        """The tableau and the wanted R(∞) as exact numbers, and the field that holds them."""
+        s, extra = len(self.b), [sympy.Dummy(), self.asked.r_infinity or 0]
+        *lines, b, c, (marker, limit) = exact_rows([*self.A, *self.Gamma, self.b, self.c, extra])
+        Gamma = array(lines[s:]) if self.Gamma else None
+        tableau = Tableau(array(lines[:s]), array(b), array(c), array([ONE] * s), Gamma)
+        return tableau, limit, marker.field
+
+
+def ansatz(A: Any, b: Any, c: Any, asked: Requirements, Gamma: Any = None) -> Ansatz:
+    """The user's arrays made square, with a symbol for each None."""
+    weights = row(b, "b")
+    s = count(len(weights), "the number of stages", 1, MAX_STAGES)
+    nodes = None if c is None else row(c, "c")
+    if nodes is not None and len(nodes) != s:
+        raise TableError(f"c has {len(nodes)} entries, but b has {s}")
+    main, extra = _square(A, "A", s), [] if Gamma is None else _square(Gamma, "Gamma", s)
+    if any(x != 0 for i, line in enumerate(extra) for x in (*main[i][i:], *line[i + 1 :])):
+        raise TableError("in a Rosenbrock table, A is strictly lower and Gamma lower triangular")
+    entries = [e for e in chain(*main, *extra, weights, nodes or ()) if e is not None]
+    if any(p.free_symbols and not p.exp.is_Integer for e in entries for p in e.atoms(sympy.Pow)):
+        raise TableError("entries must be rational functions of the unknowns")
+
+    symbols, gap = Symbols(entries), "_" * (s > 9)
+    main = [symbols.fill(line, f"a{i}{gap}") for i, line in enumerate(main, 1)]
+    extra = [symbols.fill(line, f"gamma{i}{gap}") for i, line in enumerate(extra, 1)]
+    sums = [sympy.Add(*line) for line in main]
+    filled = symbols.fill(nodes or [None if len(x.free_symbols) > 1 else x for x in sums], "c")
+    added = () if nodes else tuple(x for x, total in zip(filled, sums, strict=True) if x != total)
+    return Ansatz(main, symbols.fill(weights, "b"), filled, extra, asked, added)
+
+
+def _square(matrix: Any, name: str, size: int) -> list[list[Any]]:
+    given = rows(matrix, name)
+    if len(given) != size or any(len(line) > size for line in given):
+        raise TableError(f"{name} must have {size} rows, as b has {size} entries, and none longer")
+    return [line + [sympy.S.Zero] * (size - len(line)) for line in given]
+
+
+def solutions(problem: Ansatz) -> list[Any]:
+    """A table for each family of real solutions. This may take very long."""
+    tableau, limit, field = problem.in_one_field()
+    # The nodes and the diagonal make the most natural parameters, so they are solved for last.
+    diagonal = [line[i] for i, line in enumerate(problem.Gamma or problem.A)]
+    kept = _symbols_in(chain(reversed(problem.c), diagonal))
+    others = [x for x in _symbols_in(chain(*problem.A, *problem.Gamma, problem.b)) if x not in kept]
+    # The last unknown generates the number field of the given entries.
+    generator = field.numbers.number(fmpq_poly([0, 1]) % field.numbers.modulus)
+    point = [*others, *kept, written(generator)]
+    *unknowns, theta = ring(len(point)).gens()
+    place = dict(zip(point, unknowns, strict=False))
+    images = [theta * 0, theta, *(place.get(symbol, theta * 0) for symbol in field.symbols)]
+
+    def numerator(x: Number) -> Poly:
+        return field.parts(x)[0].compose(*images)
+
+    entries = chain(tableau.A.flat, tableau.linear_part.flat, tableau.b, tableau.c)
+    poles = [field.parts(x)[1].compose(*images) for x in entries]
+    equations = [field.lift(field.numbers.modulus).compose(*images)]
+    equations += [numerator(x - y) for _, x, y in conditions(tableau, problem.asked)]
+    ways = [([], ONE)] if problem.asked.r_infinity is None else at_infinity(tableau, limit)
+    tables = []
+    for vanishing, leading in ways:
+        required = factors(numerator(leading))
+        system = Case((*equations, *map(numerator, vanishing)), (*poles, *required))
+        for family in families(system, range(len(others), len(point))):
+            for values in real_solutions(family, point, system.nonzero):
+                solved = dict(zip(point[:-1], values, strict=False))
+                tables.append(_table(problem, solved, [to_sympy(f, values) for f in required]))
+    return tables
+
+
+def _symbols_in(entries: Iterable[Any]) -> list[Any]:
+    return list(dict.fromkeys(x for e in entries for x in sorted(e.free_symbols, key=str)))
+
+
+def _table(problem: Ansatz, values: dict[Any, Any], nonzero: list[Any]) -> Any:
+    for node in (node for node in problem.added if values[node] == node):
+        # Give the freedom back to an entry of the row, if a shift is all that it takes.
+        for x in _symbols_in(problem.A[problem.c.index(node)]):
+            if values[x].has(node) and not (shift := sympy.cancel(node - values[x])).has(node):
+                values = {y: v.xreplace({node: x + shift}) for y, v in values.items()} | {x: x}
+                nonzero = [v.xreplace({node: x + shift}) for v in nonzero]
+                break
+    parts = problem.b, problem.c, *problem.A, *problem.Gamma
+    b, c, *lines = sympy_rows(exact_rows([[e.xreplace(values) for e in part] for part in parts]))
+    excluded = " and ".join(f"{value} ≠ 0" for value in nonzero if value.free_symbols)
+    labels: dict[str, Any] = {
+        "notes": f"R(∞) is as asked where {excluded}." if excluded else None,
+        "parameters": sorted(_symbols_in(values.values()), key=str),
+    }
+    A, Gamma = lines[: len(b)], lines[len(b) :]
+    table = Rosenbrock(A, b, c, Gamma=Gamma, **labels) if Gamma else RungeKutta(A, b, c, **labels)
+    return with_order(table, problem.asked.order)

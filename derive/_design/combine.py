@@ -1,0 +1,214 @@
+"""New methods from old ones: adjoints, compositions, extrapolation, and other kinds of table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from math import comb, prod
+from typing import Any, NamedTuple
+
+from flint import fmpq_mat
+
+from ...methods import Multistep, PredictorCorrector, Rosenbrock, RungeKutta, TableError
+from ...methods._entry import ZERO, Entry, dot, entry, total
+from ...methods._limits import STAGES
+from .. import _proof
+from .arguments import count, method, numbers
+from .linear import exact_rows
+from .results import order_of, with_order
+
+
+class Stages(NamedTuple):
+    """A tableau under construction. Its entries remember whether they came from decimals."""
+
+    A: list[list[Entry]]
+    b: list[Entry]
+    c: list[Entry]
+
+
+def _linear(*terms: tuple[Any, Entry]) -> Entry:
+    """Σ factor·entry, simplified where that loses nothing."""
+    value = dot([entry(factor) for factor, _ in terms], [e for _, e in terms])
+    if value.rational == 0:
+        return ZERO
+    plain = value.rational is None and not value.decimals and "root(" not in value.text
+    return entry(value.expr) if plain else value
+
+
+def _inherited(tables: Sequence[RungeKutta], title: str) -> dict[str, Any]:
+    """The labels of a table made from these. Sums of rounded entries may lose digits."""
+    digits = [table.digits for table in tables if table.digits]
+    names = [table.name for table in tables]
+    return {
+        "title": title.format(", ".join(map(str, names))) if all(names) else None,
+        "digits": max(1, min(digits) - 2) if digits else None,
+        "exact": all(table.exact for table in tables) or None,
+        "parameters": [symbol for table in tables for symbol in table.parameters],
+    }
+
+
+def adjoint(table: RungeKutta | str) -> RungeKutta:
+    """The method that undoes a step of -h. It has the same order; a symmetric method is its own.
+
+    >>> adjoint("euler").A
+    Matrix([[1]])
+    """
+    original = method(table, RungeKutta)
+    labels = _inherited([original], "Adjoint of {}") | {"order": order_of(original)}
+    if nodal := original._nodal:
+        s = nodal.stages
+        mirror = fmpq_mat([[(-1) ** i * comb(k, i) for k in range(s + 1)] for i in range(s + 1)])
+        polynomial = mirror * fmpq_mat(s + 1, 1, nodal.polynomial.coeffs())
+        mirror = fmpq_mat([line[:s] for line in mirror.tolist()[:s]])
+        weights = fmpq_mat([nodal.b, *[[0] * s] * (s - 1)])
+        maps = {"A": mirror * (weights - nodal.A) * mirror, "b": (weights * mirror).tolist()[0]}
+        return RungeKutta(node_polynomial=polynomial.entries(), maps=maps, **labels)
+    A, b, c = (original._entries[key] for key in "Abc")
+    rows = [[_linear((1, w), (-1, a)) for w, a in zip(b, line, strict=True)][::-1] for line in A]
+    nodes = [_linear((1, total(b)), (-1, node)) for node in c]
+    return RungeKutta(rows[::-1], b[::-1], nodes[::-1], **labels)
+
+
+def _used(table: RungeKutta) -> Stages:
+    """The tableau without the stages that only an embedded row or interpolant needs."""
+    A, b, c = (table._entries[key] for key in "Abc")
+    used = [j for j, weight in enumerate(b) if not weight.is_zero()]
+    for i in used:
+        used += [j for j, a in enumerate(A[i]) if j not in used and not a.is_zero()]
+    used = sorted(used) or [0]
+    return Stages([[A[i][j] for j in used] for i in used], *([v[j] for j in used] for v in (b, c)))
+
+
+def _in_turn(steps: Iterable[tuple[Stages, Entry]]) -> Stages:
+    made, elapsed = Stages([], [], []), ZERO
+    for (A, b, c), h in steps:
+        made.A.extend([[*made.b, *(_linear((h, a)) for a in line)] for line in A])
+        made.c.extend(_linear((1, elapsed), (h, node)) for node in c)
+        made.b.extend(_linear((h, weight)) for weight in b)
+        elapsed = _linear((1, elapsed), (1, h))
+    return made
+
+
+def _check_size(stages: int) -> None:
+    if stages > STAGES:
+        raise TableError(f"the result would have {stages} stages, past the limit of {STAGES}")
+
+
+def compose(*tables: RungeKutta | str, fractions: Any = None) -> RungeKutta:
+    """One step of each method in turn, over the given fractions of the step (by default equal).
+
+    Fractions may be negative, and must sum to 1. The result states its proved order.
+
+    >>> compose("euler", "backward-euler").order
+    2
+    >>> x = "1/(2 - 2**(1/3))"
+    >>> compose(*["gauss1"] * 3, fractions=[x, f"1 - 2*{x}", x]).order
+    4
+    """
+    parts = [method(table, RungeKutta, "each method") for table in tables]
+    if not parts:
+        raise TableError("there are no methods to compose")
+    given = [Fraction(1, len(parts))] * len(parts) if fractions is None else fractions
+    sizes = numbers(given, "fractions")
+    if len(sizes) != len(parts):
+        raise TableError(f"there are {len(parts)} methods, but {len(sizes)} fractions")
+    labels = _inherited(parts, "Composition of {}")
+    excess, rounded = sum(exact_rows([sizes])[0]) - 1, any(entry(h).decimals for h in given)
+    if excess and not (rounded and abs(excess) * 10**6 < 1):
+        raise TableError(f"the fractions must sum to 1, not to {sum(sizes)}")
+    if rounded:
+        labels["exact"] = None
+    labels["parameters"] += [symbol for h in sizes for symbol in sorted(h.free_symbols, key=str)]
+    stages = [_used(part) for part in parts]
+    _check_size(sum(len(part.b) for part in stages))
+    composed = RungeKutta(*_in_turn(zip(stages, map(entry, given), strict=True)), **labels)
+    return with_order(composed, min(map(order_of, parts)))
+
+
+def extrapolate(table: RungeKutta | str, order: int) -> RungeKutta:
+    """Richardson extrapolation over 1, 2, 3, ... substeps, as one tableau of at least this order.
+
+    Each further sequence gains one order, or two for a symmetric method, whose error expands in
+    even powers (Gragg, Stetter). The embedded row leaves out the longest sequence.
+
+    >>> table = extrapolate("euler", 4)
+    >>> table.stages, table.order, table.embedded_order
+    (7, 4, 3)
+    """
+    base = method(table, RungeKutta)
+    if not (p := order_of(base)):
+        raise TableError("a method that is not consistent cannot be extrapolated")
+    gain = 2 if _proof.verify(base).symmetric else 1
+    sequences = range(1, 2 - (p - count(order, "order", p + 1, 1000)) // gain)
+    stages = _used(base)
+    # An explicit first stage is the same in every sequence.
+    shared = int(all(e.is_zero() for e in (*stages.A[0], stages.c[0])))
+    _check_size(shared + sum(n * len(stages.b) - shared for n in sequences))
+
+    A, c, runs = [[]] * shared, [ZERO] * shared, []
+    for n in sequences:
+        run, gap = _in_turn([(stages, entry(Fraction(1, n)))] * n), [ZERO] * (len(A) - shared)
+        *lines, weights = ([*v[:shared], *gap, *v[shared:]] for v in (*run.A[shared:], run.b))
+        A, c, runs = A + lines, c + run.c[shared:], [*runs, weights]
+
+    def combined(counts: range) -> list[Entry]:
+        """The weights n^p / Π (n^-gain - m^-gain) make a divided difference of the error terms."""
+        raw = [
+            n**p / prod(Fraction(1, n**gain) - Fraction(1, m**gain) for m in counts if m != n)
+            if len(counts) > 1
+            else Fraction(1)
+            for n in counts
+        ]
+        terms = [(w / sum(raw), run) for w, run in zip(raw, runs, strict=False)]
+        return [_linear(*((w, run[j]) for w, run in terms if j < len(run))) for j in range(len(A))]
+
+    reached = p + gain * (len(sequences) - 1)
+    labels = _inherited([base], f"Extrapolation of {{}} to order {reached}")
+    rows = combined(sequences), c, combined(sequences[:-1])
+    return RungeKutta(A, *rows, order=reached, embedded_order=reached - gain, **labels)
+
+
+def linearly_implicit(table: RungeKutta | str) -> Rosenbrock:
+    """The Rosenbrock method that takes one Newton step, from k = 0, in each stage of a DIRK method.
+
+    The stability function stays the same. The order may fall; the result states its proved orders.
+
+    >>> table = linearly_implicit("implicit-midpoint")
+    >>> table.A, table.Gamma, table.order
+    (Matrix([[0]]), Matrix([[1/2]]), 2)
+    """
+    dirk = method(table, RungeKutta)
+    A, b = dirk._entries["A"], dirk._entries["b"]
+    if not all(a.is_zero() for i, line in enumerate(A) for a in line[i + 1 :]):
+        raise TableError("the method must be diagonally implicit, but A is not lower triangular")
+    made = Rosenbrock(
+        [line[:i] for i, line in enumerate(A)],
+        b,
+        b_hat=dirk._entries.get("b_hat"),
+        Gamma=[[*[ZERO] * i, line[i]] for i, line in enumerate(A)],
+        **_inherited([dirk], "Linearly implicit {}") | {"digits": dirk.digits},
+    )
+    report = _proof.verify(made)
+    return made.replace(order=report.order, embedded_order=report.embedded_order)
+
+
+def predictor_corrector(
+    predictor: Multistep | str,
+    corrector: Multistep | str,
+    corrections: int = 1,
+    final_evaluation: bool = True,
+) -> PredictorCorrector:
+    """The scheme P(EC)^m E, or P(EC)^m without the final evaluation, for m corrections.
+
+    With a predictor of order p and a corrector of order q, its order is min(p + m, q).
+
+    >>> predictor_corrector("ab2", "am5", corrections=2).order
+    4
+    """
+    pair = method(predictor, Multistep, "predictor"), method(corrector, Multistep, "corrector")
+    scheme = PredictorCorrector(*pair, corrections, final_evaluation)
+    if all(member.name for member in pair):
+        m, last = scheme.corrections, "E" * scheme.final_evaluation
+        mode = f"PEC{last}" if m == 1 else f"P(EC)^{m}{last}"
+        scheme = scheme.replace(title=f"{pair[0].name} and {pair[1].name} in {mode} mode")
+    return with_order(scheme)

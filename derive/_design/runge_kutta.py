@@ -1,0 +1,98 @@
+"""Runge-Kutta and Rosenbrock methods by undetermined coefficients."""
+
+from __future__ import annotations
+
+from numbers import Real
+from typing import Any
+
+from ...methods import Rosenbrock, RungeKutta, TableError
+from .ansatz import MAX_STAGES, Ansatz, ansatz, solutions
+from .arguments import count, number
+from .requirements import Requirements
+from .time_limit import within
+
+MAX_ORDER = 12
+LONGEST_LIMIT = 1e6  # seconds; the watchdog cannot count to infinity
+
+
+def runge_kutta(
+    A: Any,
+    b: Any,
+    c: Any = None,
+    *,
+    order: int,
+    B: int = 0,
+    C: int = 0,
+    D: int = 0,
+    stiffly_accurate: bool = False,
+    r_infinity: Any = None,
+    time_limit: float = 30,
+) -> list[RungeKutta]:
+    """Every family of real tables of this shape that has at least this order; [] if there is none.
+
+    None, symbols and names in text are unknowns, rows of `A` may stop early, and the rows sum to
+    `c`. `B`, `C` and `D` ask for levels of the simplifying assumptions, `stiffly_accurate` makes b
+    the last row of A, and `r_infinity` fixes the limit of the stability function.
+
+    >>> (family,) = runge_kutta([[], ["a"]], [None, None], order=2)
+    >>> family.b
+    ((2*a - 1)/(2*a), 1/(2*a))
+    >>> runge_kutta([[], [None], [None, None]], [None] * 3, order=4)
+    []
+
+    The order conditions of all trees are solved exactly, with a case of its own for each divisor
+    that may vanish, so special families are not lost. Unknowns that stay free are the table's
+    `parameters`, the nodes by preference (c2, c3, ... if you gave them no names). A family holds
+    wherever its entries are finite and real. After `time_limit` seconds, TimeoutError is raised.
+    """
+    most = 2 * MAX_STAGES + 1
+    levels = (count(level, name, 0, most) for name, level in zip("BCD", (B, C, D), strict=True))
+    order = count(order, "order", 1, MAX_ORDER)
+    asked = Requirements(order, *levels, bool(stiffly_accurate), _limit(r_infinity))  # pyright: ignore[reportCallIssue]
+    return _solve(ansatz(A, b, c, asked), time_limit)
+
+
+def rosenbrock(
+    A: Any,
+    b: Any,
+    Gamma: Any,
+    *,
+    order: int,
+    w_order: int = 0,
+    r_infinity: Any = None,
+    time_limit: float = 30,
+) -> list[Rosenbrock]:
+    """As `runge_kutta`, for Rosenbrock methods in the classical form, `Gamma` with its diagonal.
+
+    `w_order` is the order that must hold with any matrix in place of the Jacobian (Steihaug and
+    Wolfbrandt's conditions). The first of these two is the method of ode23s:
+
+    >>> found = rosenbrock([[], [None]], [0, 1], [["g"], [None, "g"]], order=2, w_order=2, r_infinity=0)
+    >>> [table.gamma for table in found]
+    [1 - sqrt(2)/2, sqrt(2)/2 + 1]
+    """
+    if Gamma is None:
+        raise TableError("Gamma is missing")
+    order = count(order, "order", 1, MAX_ORDER)
+    w_order = count(w_order, "w_order", 0, order)
+    asked = Requirements(order, r_infinity=_limit(r_infinity), w_order=w_order)
+    return _solve(ansatz(A, b, None, asked, Gamma), time_limit)
+
+
+def _limit(r_infinity: Any) -> Any:
+    value = None if r_infinity is None else number(r_infinity, "r_infinity")
+    if value is not None and value.free_symbols:
+        raise TableError(f"r_infinity must be a number, not {value}")
+    return value
+
+
+def _solve(problem: Ansatz, time_limit: float) -> list[Any]:
+    if not isinstance(time_limit, Real) or not time_limit > 0:
+        raise ValueError(f"time_limit must be a positive number of seconds, not {time_limit!r}")
+    try:
+        return within(min(float(time_limit), LONGEST_LIMIT), solutions, problem)
+    except TimeoutError:
+        raise TimeoutError(
+            f"the conditions were not solved within the time limit of {float(time_limit):g} s; "
+            "give values to the nodes or other unknowns, ask for C or D, or raise time_limit"
+        ) from None

@@ -1,0 +1,147 @@
+"""Methods given by recurrences between their stages: Shu-Osher form, SSP and Chebyshev methods."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpq_poly
+
+from ...methods import RungeKutta, TableError
+from ...methods._arrays import listed
+from ...methods._entry import entry
+from ...methods._limits import STAGES
+from .. import _proof
+from .._proof.rounding import Rounding
+from .._proof.scalars import ONE, ZERO, rational
+from .arguments import count, method, number, numbers
+from .linear import Rows, exact_rows, solved, sympy_rows, transposed
+from .results import with_order
+
+MAX_CHEBYSHEV_STAGES = 100
+
+
+def from_shu_osher(alpha: Any, beta: Any) -> RungeKutta:
+    """The tableau of the stages Y_i = Σ_j (alpha_ij Y_j + h beta_ij f(Y_j)) + v_i y.
+
+    With s rows, as explicit methods are usually printed, Y_0 = y is left out, the rows give Y_1 to
+    Y_s, and each row of alpha sums to 1. With s + 1 rows of width s, the first s are the stages, the
+    last is the new value, and v_i makes up the sum. Rows may stop early.
+
+    >>> alpha = [[1], ["3/4", "1/4"], ["1/3", 0, "2/3"]]
+    >>> from_shu_osher(alpha, [[1], [0, "1/4"], [0, 0, "2/3"]]).b
+    (1/6, 1/6, 2/3)
+    """
+    given = [listed(name, rows, "rows") for name, rows in (("alpha", alpha), ("beta", beta))]
+    left, right = ([numbers(line, "alpha and beta") for line in rows] for rows in given)
+    s = max(map(len, left + right), default=0)
+    if not s or len(left) != len(right) or len(left) not in (s, s + 1):
+        raise TableError("alpha and beta must both have s or s + 1 rows, of up to s entries")
+    entries = [[[entry(x) for x in listed("a row", line)] for line in rows] for rows in given]
+    rounding = Rounding.of(entries, None)
+    lines = exact_rows([line + [0] * (s - len(line)) for line in left + right])
+    left, right = lines[: len(left)], lines[len(left) :]
+    if len(left) == s:
+        slack = fmpq(100, 10**rounding.digits) if rounding else 0
+        for i, line in enumerate(left, 1):
+            if (excess := sum(line) - 1) and not (slack and abs(excess) < slack):
+                raise TableError(f"row {i} of alpha must sum to 1, as alpha has no row for Y_0")
+        left, right = [[ZERO] * s, *left], [[ZERO] * s, *right]
+    table = _butcher(left, right)
+    return with_order(table.replace(digits=max(1, rounding.digits - 1)) if rounding else table)
+
+
+def _butcher(alpha: Rows, beta: Rows) -> RungeKutta:
+    system = [
+        [int(i == j) - x for j, x in enumerate([*line, ZERO])] for i, line in enumerate(alpha)
+    ]
+    *A, b = sympy_rows(solved(system, beta, "alpha does not determine the stages"))
+    return RungeKutta(A, b)
+
+
+def to_shu_osher(table: RungeKutta | str, r: Any = None) -> tuple[Any, Any]:
+    """Matrices alpha and beta of s + 1 rows, in the form that `from_shu_osher` takes.
+
+    Each stage is made of y and of Euler steps of size h/r. By default r is the SSP coefficient,
+    the largest for which no entry is negative (Ferracina and Spijker, Higueras).
+
+    >>> to_shu_osher("heun2")[0].tolist()
+    [[0, 0], [1, 0], [1/2, 1/2]]
+    """
+    original = method(table, RungeKutta)
+    radius = _proof.verify(original).ssp_coefficient if r is None else number(r, "r")
+    if radius is None:
+        raise TableError("the SSP coefficient of this table is not decided; give r")
+    radius = sympy.S.One if radius is sympy.oo else number(radius, "r")
+    *K, (radius,) = exact_rows([*original.A.tolist(), original.b, [radius]])
+    shifted = [
+        [int(i == j) + radius * a for j, a in enumerate(line)] for i, line in enumerate(K[:-1])
+    ]
+    beta = transposed(solved(transposed(shifted), transposed(K), "I + rA is singular for this r"))
+    alpha = [[radius * x for x in line] for line in beta]
+    if not any(K[0]):  # the first stage is y itself
+        alpha[1:] = [[ONE - sum(line[1:]), *line[1:]] for line in alpha[1:]]
+    forms = [sympy.ImmutableMatrix(sympy_rows(part)) for part in (alpha, beta)]
+    if (
+        rounding := None
+        if _proof.verify(original).exact
+        else Rounding.of(original._given, original.digits)
+    ):
+        noise = sympy.Rational(100, 10**rounding.digits)
+        forms = [
+            m.applyfunc(lambda x: x.n(rounding.digits) if abs(x) > noise else 0) for m in forms
+        ]
+    return forms[0], forms[1]
+
+
+def ssprk2(stages: int) -> RungeKutta:
+    """The optimal explicit SSP method of order 2: s Euler steps of size h/(s-1), averaged with y.
+
+    Its SSP coefficient s - 1 is the largest possible (Spiteri and Ruuth).
+
+    >>> ssprk2(3).A.tolist()
+    [[0, 0, 0], [1/2, 0, 0], [1/2, 1/2, 0]]
+    """
+    s = count(stages, "stages", 2, STAGES)
+    A, b = [[Fraction(1, s - 1)] * i for i in range(s)], [Fraction(1, s)] * s
+    return RungeKutta(A, b, name=f"ssprk{s}2", title=f"SSPRK({s},2)", order=2)
+
+
+def runge_kutta_chebyshev(stages: int, order: int = 2, damping: Any = 0) -> RungeKutta:
+    """The explicit method of order 1 or 2 whose stability polynomial is a + b T_s(w0 + w1 z).
+
+    Its real interval is 2s² at order 1 and about 2(s² - 1)/3 at order 2 (van der Houwen and
+    Sommeijer). With w0 = 1 + damping/s², the region is a little shorter but no longer touches the
+    axis; 1/20 and 2/13 are usual. `solve` runs the tableau, not the three-term recurrence.
+
+    >>> runge_kutta_chebyshev(2, order=1).A.tolist()
+    [[0, 0], [1/4, 0]]
+    """
+    p = count(order, "order", 1, 2)
+    s = count(stages, "stages", p, MAX_CHEBYSHEV_STAGES)
+    epsilon = number(damping, "damping")
+    if not (epsilon.is_Rational and epsilon >= 0):
+        raise TableError(f"damping must be a rational number, 0 or more, not {epsilon}")
+    w0, x = 1 + rational(epsilon) / s**2, fmpq_poly([0, 1])
+    T = [fmpq_poly([1]), x]
+    while len(T) <= s:
+        T.append(2 * x * T[-1] - T[-2])
+    values = [(t(w0), t.derivative()(w0), t.derivative().derivative()(w0)) for t in T]
+    w1 = values[s][p - 1] / values[s][p]
+    if p == 1:
+        b = [1 / value for value, _, _ in values]
+    else:
+        b = [second / first**2 for _, first, second in (values[2], values[2], *values[2:])]
+
+    # Stage j has the polynomial 1 + b_j (T_j(w0 + w1 z) - T_j(w0)); the rows follow T's recurrence.
+    rows = [[ZERO] * s, [w1, *[ZERO] * (s - 1)]]
+    for j in range(2, s + 1):
+        rows.append([2 * w0 * u - v for u, v in zip(rows[-1], rows[-2], strict=True)])
+        rows[j][j - 1] += 2 * w1 / b[j - 1]
+        rows[j][0] -= 2 * w1 * (1 / b[j - 1] - values[j - 1][0])
+    *A, weights = ([scale * a for a in line] for scale, line in zip(b, rows, strict=True))
+    title = f"Runge-Kutta-Chebyshev, {s} stages, order {p}" + f", damping {epsilon}" * bool(epsilon)
+    return RungeKutta(
+        A, weights, name=None if epsilon or p == 1 else f"rkc{s}", title=title, order=p
+    )
