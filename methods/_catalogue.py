@@ -66,6 +66,24 @@ def _loaded(stem: str) -> Table:
     return table
 
 
+def of_size(kind: str, size: int) -> list[tuple[str, Table]]:
+    """The methods with so many stages or steps, by name. The others are not parsed."""
+    tables = [(name, _loaded(name)) for name in names() if _size(name) in (size, None)]
+    return [
+        (name, table)
+        for name, table in tables
+        if table.kind == kind
+        and size == getattr(table, "steps" if kind == "multistep" else "stages")
+    ]
+
+
+@cache
+def _size(stem: str) -> int | None:
+    with open(os.path.join(_FOLDER, f"{stem}.toml"), encoding="utf-8") as file:
+        row = re.search(r"^(b|alpha|node_polynomial) = \[(.*)\]$", file.read(), re.MULTILINE)
+    return row and row[2].count('"') // 2 - (row[1] != "b")
+
+
 def unknown_name(name: str, others: Iterable[str] = ()) -> TableError:
     """The error for a name that is neither in the catalogue nor among the others."""
     from difflib import get_close_matches

@@ -49,6 +49,10 @@ class Entry:
         """Whether the value is written without `root(...)`."""
         return not any(node.name == "root" for node in nodes(self.tree))
 
+    def tidied(self) -> Entry:
+        """The entry in the form in which to show it."""
+        return self
+
     def __repr__(self) -> str:
         return f"Entry({self.text!r})"
 
@@ -189,6 +193,15 @@ class _Computed(Entry):
     def expr(self) -> Any:
         value = as_sympy(self.tree)
         return value.cancel() if self.names else value.expand()
+
+    def tidied(self) -> Entry:
+        made = Entry(self.tree) if self.rational is not None else entry(self.expr)
+        made.decimals = self.decimals
+        return made
+
+    @cached_property
+    def text(self) -> str:
+        return self.tidied().text
 
 
 def dot(left: Iterable[Entry], right: Iterable[Entry]) -> Entry:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Unpack
 
 from ._arrays import Row, Rows, label, matrix, scalar
-from ._entry import ONE, Entry, dot, entry, total
+from ._entry import ONE, Entry, dot, total
 from ._errors import TableError
 from ._runge_kutta import OneStep, optional_vector, tableau
 from ._table import Labels
@@ -132,8 +132,5 @@ def _transformed_sums(gamma: Entry, C: Rows) -> Row:
     sums: list[Entry] = []
     for row in C:
         value = dot([gamma], [dot([ONE, *row], [ONE, *sums])])
-        if value.rational is None:  # or the trees would double with each stage
-            decimals, value = value.decimals, entry(value.expr)
-            value.decimals = decimals
-        sums.append(value)
+        sums.append(value.tidied())  # or the trees would double with each stage
     return tuple(sums)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Mapping
+from itertools import accumulate
 
 from .. import _limits as limits
 from .._entry import Entry, dot, entry
@@ -65,7 +66,9 @@ def spelled(text: str) -> str:
         return text.replace(",", "")
     for pattern, replacement in _REWRITES:
         text = pattern.sub(replacement, text)
-    return _with_products(text.strip())
+    text = _with_products(text.strip())
+    depths = accumulate((c == "(") - (c == ")") for c in text[:-1])
+    return text[1:-1] if text[:1] == "(" and text[-1] == ")" and all(depths) else text
 
 
 def _with_products(text: str) -> str:

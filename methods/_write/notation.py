@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from .._entry import Entry, entry
@@ -50,11 +51,15 @@ def _shortened(value: Entry, digits: int | None, longest: float) -> tuple[str, b
     """A decimal to show in place of the exact form, and whether it is rounded."""
     if value.names:
         return None
+    if digits is None and value.decimals and not value.written and value.rational is not None:
+        digits = min(
+            max(map(len, value.decimals)) + 2, int(min(longest, 1000))
+        )  # a sum of decimals
     if digits is None and value.has_closed_form and len(value.text) <= longest:
         printed = plain_decimal(value)
         return None if printed is None else (decimal_text(printed), False)
     rounded = value.decimal(digits or SHOWN_DIGITS)
-    return decimal_text(rounded), rounded != value.rational
+    return decimal_text(rounded), not value.equals(Entry(Fraction(rounded)))
 
 
 def number_text(value: Any, digits: int | None = None, longest: float = SHORT) -> str:
@@ -77,7 +82,7 @@ def number_latex(value: Any, digits: int | None = None, longest: float = SHORT) 
         if value.decimals and value.rational is not None:  # such as 0.123 - 1/360
             places = max(map(len, value.decimals))
             return number_latex(value, places)
-        return to_latex(value.tree)
+        return to_latex(value.tidied().tree)
     mantissa, _, exponent = short[0].partition("e")
     return mantissa + r"\ldots" * short[1] + (rf" \cdot 10^{{{exponent}}}" if exponent else "")
 

@@ -1,0 +1,44 @@
+"""`stepsmith refine`."""
+
+from __future__ import annotations
+
+import sys
+from typing import Annotated
+
+import typer
+
+from ._console import FAILED, Failure, progress
+from ._export import Output
+from ._method import Layout, Method, find_method
+
+
+def refine(
+    method: Method,
+    digits: Annotated[
+        int, typer.Option(metavar="D", help="To how many digits the conditions must hold.")
+    ],
+    order: Annotated[
+        int | None,
+        typer.Option(metavar="P", help="The order to meet, if not the one that the table has."),
+    ] = None,
+    output: Output = None,
+    layout: Layout = None,
+) -> None:
+    """Sharpen a rounded table until its order conditions hold to D digits."""
+    from .. import methods
+    from ..derive._mend.refinement import NotRefinable, refinement
+
+    table = find_method(method, layout)
+    if order is not None:
+        table = table.replace(order=order)
+    try:
+        with progress("Refining"):
+            refined, sentence = refinement(table, digits)
+    except NotRefinable as error:
+        raise Failure(f"{method}: {error}", FAILED) from None
+    if output:
+        methods.save(refined, output)
+    else:
+        print(methods.export(refined, "toml"), end="")
+    # Standard output may be the table, on its way into a file.
+    print(f"Refined: {sentence}.", file=sys.stdout if output else sys.stderr)
