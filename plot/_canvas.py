@@ -13,7 +13,6 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..methods import Table
 from ..methods._text_files import write_atomically
 
 View = tuple[float, float, float, float]
@@ -102,7 +101,7 @@ def complex_plane(ax: Axes, view: View, symbol: str) -> None:
     ax.axhline(0, color=GREY, linewidth=0.6, zorder=1)
     ax.axvline(0, color=GREY, linewidth=0.6, zorder=1)
     ax.set(xlim=(left, right), ylim=(bottom, top))
-    ax.set(xlabel=rf"$\mathrm{{Re}}\,{symbol}$", ylabel=rf"$\mathrm{{Im}}\,{symbol}$")
+    ax.set(xlabel=f"Re ${symbol}$", ylabel=f"Im ${symbol}$")
     ax.set_aspect("equal" if 1 / 5 < (right - left) / (top - bottom) < 5 else "auto")
 
 
@@ -110,16 +109,6 @@ def checked_view(view: Sequence[float]) -> View:
     if len(view) == 4 and all(map(isfinite, view)) and view[0] < view[1] and view[2] < view[3]:
         return float(view[0]), float(view[1]), float(view[2]), float(view[3])
     raise ValueError("view must be (left, right, bottom, top), with left < right and bottom < top")
-
-
-def as_table(method: Table | str) -> Table:
-    if isinstance(method, str):
-        from ..derive._design.named import by_name
-
-        return by_name(method)
-    if not isinstance(method, Table):
-        raise TypeError(f"a method is a table or a name, not {type(method).__name__}")
-    return method
 
 
 def picture_format(path: str | os.PathLike[str]) -> str:

@@ -21,11 +21,13 @@ SLACK = 1e-9
 class Characteristic:
     """On u' = λu, with z = hλ, the method's solutions are powers of the roots ζ of P(ζ, z)."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, method: Table | str) -> None:
+        self.report = derive.verify(method)
+        table = self.report.table
+        self.name = table.name
         if table.parameters:
             names = ", ".join(map(str, table.parameters))
             raise ValueError(f"give the free parameters ({names}) values with subs before plotting")
-        self.report = derive.verify(table)
         terms = sympy.Poly(self.report.stability_polynomial, *sympy.symbols("zeta z")).terms()
         rows, columns = (1 + max(powers[axis] for powers, _ in terms) for axis in (0, 1))
         exact = [[flint.fmpq(0)] * columns for _ in range(rows)]

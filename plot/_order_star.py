@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from numpy.polynomial import polynomial as poly
 
 from ..methods import Table
-from ._canvas import COLOURS, as_table, canvas, checked_view, complex_plane, legend, plain
+from ._canvas import COLOURS, canvas, checked_view, complex_plane, legend, plain
 from ._characteristic import Characteristic
 from ._regions import grid
 
@@ -34,8 +34,7 @@ def order_star(
     >>> order_star("gauss3").get_title()
     'Order star of gauss3'
     """
-    table = as_table(method)
-    model = Characteristic(table)
+    model = Characteristic(method)
     zeros = model.zeros if model.one_step else np.empty(0, complex)
     if view is None:
         sizes = np.abs(np.concatenate([zeros, model.poles, [1.5]]))
@@ -59,7 +58,7 @@ def order_star(
         if points.size:
             handles += ax.plot(points.real, points.imag, "k" + marker, fillstyle="none", label=name)
     complex_plane(ax, frame, "z")
-    ax.set_title(f"Order star of {plain(table.name)}" if table.name else "Order star")
+    ax.set_title(f"Order star of {plain(model.name)}" if model.name else "Order star")
     legend(ax, handles, beside=True)
     return ax
 

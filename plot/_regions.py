@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
+from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
 from ..methods import Table
-from ._canvas import View, as_table, canvas, checked_view, complex_plane, legend, line_style, plain
+from ._canvas import View, canvas, checked_view, complex_plane, legend, line_style, plain
 from ._characteristic import SLACK, Characteristic
 
 _GRID = 601
 _LOCUS_POINTS = 4001
+
+_Colour = tuple[float, float, float, float]
 
 
 def stability_region(
@@ -40,29 +42,28 @@ def stability_region(
     """
     if not methods:
         raise ValueError("give at least one method")
-    tables = [as_table(method) for method in methods]
-    models = [Characteristic(table) for table in tables]
+    models = [Characteristic(method) for method in methods]
     marks = np.empty(0, complex) if jacobian is None else _scaled_eigenvalues(jacobian, h)
     frame = _frame(models, marks) if view is None else checked_view(view)
 
     ax = canvas(ax)
-    opacity = max(0.07, 0.3 / len(models) ** 0.7)
     handles: list[Artist] = []
-    for index, (table, model) in enumerate(zip(tables, models, strict=True)):
+    for index, model in enumerate(models):
         style = line_style(index)
-        _draw_region(ax, model, frame, style, opacity)
-        label = plain(table.name or f"method {index + 1}") + _draw_wedge(ax, model, frame, style)
-        colours = {"facecolor": to_rgba(style["color"], opacity), "edgecolor": style["color"]}
+        tint = _tint(style["color"], len(models))
+        _draw_region(ax, model, frame, style, tint)
+        label = plain(model.name or f"method {index + 1}") + _draw_wedge(ax, model, frame, style)
+        colours = {"facecolor": tint, "edgecolor": style["color"]}
         handles.append(Patch(label=label, linestyle=style["linestyle"], linewidth=1.5, **colours))
     if marks.size:
         label = rf"$h\lambda$, $h$ = {h:g}"
         handles += ax.plot(marks.real, marks.imag, "kx", markeredgewidth=1.5, label=label, zorder=5)
 
     complex_plane(ax, frame, "z")
-    if len(tables) > 1:
+    if len(models) > 1:
         ax.set_title("Stability regions")
     else:
-        name = tables[0].name
+        name = models[0].name
         ax.set_title(f"Stability region of {plain(name)}" if name else "Stability region")
     if len(handles) > 1 or "α" in str(handles[0].get_label()):
         legend(ax, handles, beside=len(handles) > 2)
@@ -118,16 +119,25 @@ def _frame(models: list[Characteristic], marks: np.ndarray) -> View:
     return left - sides, right + sides, -top, top
 
 
+def _tint(colour: str, regions: int) -> _Colour:
+    """Two regions may show through each other. More would mix to mud, so they are opaque."""
+    if regions <= 2:
+        return to_rgba(colour, 0.3 if regions == 1 else 0.2)
+    red, green, blue = (1 - 0.2 * (1 - channel) for channel in to_rgb(colour))
+    return red, green, blue, 1
+
+
 def _draw_region(
-    ax: Axes, model: Characteristic, view: View, style: dict[str, Any], opacity: float
+    ax: Axes, model: Characteristic, view: View, style: dict[str, Any], tint: _Colour
 ) -> None:
     z = grid(view)
     excess = model.excess(z, SLACK)
     # Stable points with no area around them (leapfrog's segment) are drawn with the locus.
-    has_area = bool((excess < -1e3 * SLACK).any() or (excess < 0).mean() > 2 / _GRID)
+    area = float((excess < 0).mean())
+    has_area = bool((excess < -1e3 * SLACK).any() or area > 2 / _GRID)
     colour = style["color"]
-    if has_area:
-        ax.contourf(z.real, z.imag, excess, levels=[-2, 0], colors=[colour], alpha=opacity)
+    if has_area:  # smaller regions lie on top of larger ones
+        ax.contourf(z.real, z.imag, excess, levels=[-2, 0], colors=[tint], zorder=0.9 - area / 2)
     if not model.one_step:
         _draw_locus(ax, model, view, style, has_area)
     elif excess.min() < 0 < excess.max():

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from ..methods import Table
-from ._canvas import COLOURS, GREY, as_table, canvas, complex_plane, legend, plain
+from ._canvas import COLOURS, GREY, canvas, complex_plane, legend, plain
 from ._characteristic import Characteristic, complex_roots
 
 # Only for placing markers. The verdict in the title is the exact one.
@@ -24,10 +24,11 @@ def roots(method: Table | str, *, ax: Axes | None = None) -> Axes:
     >>> roots("bdf7").get_title()
     'Roots of ρ for bdf7: not zero-stable'
     """
-    table = as_table(method)
-    if table.kind not in ("multistep", "predictor-corrector"):
-        raise ValueError(f"only multistep methods have a polynomial ρ, not {table.kind} methods")
-    model = Characteristic(table)
+    model = Characteristic(method)
+    if model.report.kind not in ("multistep", "predictor-corrector"):
+        raise ValueError(
+            f"only multistep methods have a polynomial ρ, not {model.report.kind} methods"
+        )
     stable = model.report.zero_stable
     found = complex_roots(flint.fmpq_poly([row[0] for row in model.in_zeta]))
     together = np.abs(found[:, None] - found) < _SAME_PLACE
@@ -49,8 +50,8 @@ def roots(method: Table | str, *, ax: Axes | None = None) -> Axes:
         ax.annotate(f"×{count}", (point.real, point.imag), (6, 6), textcoords="offset points")
     reach = 1.3 * max([1, *np.abs(points)])
     complex_plane(ax, (-reach, reach, -reach, reach), r"\zeta")
-    title = f"Roots of ρ for {plain(table.name)}" if table.name else "Roots of ρ"
+    title = f"Roots of ρ for {plain(model.name)}" if model.name else "Roots of ρ"
     ax.set_title(title + {True: ": zero-stable", False: ": not zero-stable", None: ""}[stable])
     if breaks.any():
-        legend(ax)
+        legend(ax, beside=True)
     return ax

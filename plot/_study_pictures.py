@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import ceil
 from pathlib import Path
 
-import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..solve._study.reference import Reference
@@ -28,8 +28,8 @@ def save_pictures(
             "Orbit" if reference.problem._orbit else "Solution": problem_picture(
                 reference.problem, reference.accurate
             ),
-            "Convergence": _convergence(cases, problem.floor),
-            "Work-precision": _work_precision(cases, problem.target),
+            "Convergence": _convergence(cases, reference),
+            "Work-precision": _work_precision(cases, reference, problem.target),
         }
         # Files are named by number, so that a problem's name cannot lead out of the folder.
         files = {caption: f"{number}-{caption.lower()}.png" for caption in figures}
@@ -39,7 +39,7 @@ def save_pictures(
     return saved
 
 
-def _convergence(cases: list[Case], floor: float) -> Figure:
+def _convergence(cases: list[Case], reference: Reference) -> Figure:
     """Methods of like order share a panel, where their slopes can be compared."""
     panels: list[list[Case]] = []
     for order in sorted({case.order for case in cases}):
@@ -56,19 +56,15 @@ def _convergence(cases: list[Case], floor: float) -> Figure:
         orders = sorted({case.order for case in panel})
         span = f"Order {orders[0]}" if len(orders) == 1 else f"Orders {orders[0]} to {orders[-1]}"
         ax.set_title(span, fontsize="medium")
-        bottom, top = ax.get_ylim()
-        if bottom < 1e3 * floor and floor > 0 and ax.get_yscale() == "log":
-            bottom = min(bottom, floor / 10)
-            ax.axhspan(bottom, floor, color=GREY, alpha=0.2, linewidth=0)
-            ax.text(0.98, 0.015, "floor", transform=ax.transAxes, ha="right", fontsize="small")
-            ax.set_ylim(bottom, max(top, np.nextafter(floor, np.inf)))
+        _frame_errors(ax, reference)
     figure.suptitle(f"Convergence on {plain(cases[0].problem)}")
     return figure
 
 
-def _work_precision(cases: list[Case], target: float | None) -> Figure:
+def _work_precision(cases: list[Case], reference: Reference, target: float | None) -> Figure:
     figure = blank_figure(10, 6)
     ax = work_precision(cases, ax=figure.add_subplot())
+    _frame_errors(ax, reference)
     if target is not None:
         ax.axhline(target, color=GREY, linewidth=1, zorder=1)
         ax.text(
@@ -76,3 +72,17 @@ def _work_precision(cases: list[Case], target: float | None) -> Figure:
         )
     ax.set_title(f"Work and precision on {plain(cases[0].problem)}")
     return figure
+
+
+def _frame_errors(ax: Axes, reference: Reference) -> None:
+    """Cut off errors far larger than the solution, and shade the floor where runs come near it."""
+    if ax.get_yscale() != "log":
+        return  # no run has an error to show
+    bottom, top = ax.get_ylim()
+    if bottom < reference.size:
+        top = min(top, 5 * reference.size)
+    if bottom < 1e3 * reference.floor:
+        bottom = min(bottom, reference.floor / 10)
+        ax.axhspan(bottom, reference.floor, color=GREY, alpha=0.2, linewidth=0)
+        ax.text(0.98, 0.015, "floor", transform=ax.transAxes, ha="right", fontsize="small")
+    ax.set_ylim(bottom, top)

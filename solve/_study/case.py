@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from itertools import islice
 from math import isqrt
 
 import numpy as np
@@ -15,7 +14,9 @@ from .verdict import FLOOR_MARGIN, WELL_ABOVE, Verdict, above_floor, judge, rate
 
 _SETTLED = 0.15
 # A refuted table has failed already. Its runs only show how, so they are kept short.
-_RUNS_OF_A_REFUTED_TABLE = 11
+_REFINEMENT_OF_A_REFUTED_TABLE = 1024
+# Coarser runs can be exact by accident, as when all their steps are whole periods of a forcing.
+_CONCLUSIVE_STEPS = 100
 
 
 def run_case(
@@ -79,10 +80,13 @@ def fewest(
 
 def _refine(runner: Runner, steps: Steps) -> list[Run]:
     candidate = runner.candidate
-    counts = steps
-    if isinstance(steps, Refinement):
-        counts = (n for n in steps.counts(candidate.summary.order) if n >= candidate.fewest_steps)
-        counts = islice(counts, _RUNS_OF_A_REFUTED_TABLE if candidate.summary.fault else None)
+    if not isinstance(steps, Refinement):
+        counts = list(steps)
+    else:
+        counts = [n for n in steps.counts(candidate.summary.order) if n >= candidate.fewest_steps]
+        if candidate.summary.fault:
+            most = _REFINEMENT_OF_A_REFUTED_TABLE * max(steps.first, _CONCLUSIVE_STEPS)
+            counts = [n for n in counts if n <= most]
     runs: list[Run] = []
     for count in counts:
         error = runner.error(count)
@@ -97,7 +101,7 @@ def _has_shown_all(runner: Runner, runs: list[Run]) -> bool:
     """At the floor, or settled at the proved order, after which no lower order can turn up."""
     kept = above_floor(runs, runner.reference.floor)
     if not kept:
-        return len(runs) >= 3
+        return len(runs) >= 3 and runs[-1].steps >= _CONCLUSIVE_STEPS
     if kept[-1] is not runs[-1]:
         return True
     if runner.candidate.few_digits or len(runs) < 4:
@@ -116,11 +120,13 @@ def _verdict(runner: Runner, runs: list[Run]) -> Verdict:
         # Runs can agree with each other and still converge to the wrong solution.
         last = above_floor(runs, reference.floor)[-1]
         true = runner.true_error(last.steps) or 0.0
-        if true > FLOOR_MARGIN * (last.error or 0.0):
+        if true > FLOOR_MARGIN * (last.error or 0.0) + reference.accuracy:
             reasons.append(f"but the runs settle {true:.1e} away from an accurate solution")
             passed = False
     if not passed and candidate.few_digits:
         reasons.append(f"the table holds to only {candidate.few_digits} digits")
+    elif not passed and not candidate.summary.fault:
+        reasons.append("the table is right, but these runs do not show its order")
     return Verdict(verdict.observed_order, passed, "; ".join(filter(None, reasons)))
 
 

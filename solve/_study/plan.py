@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, log2
 
 from ...methods import Table
 from .._problems.problems import Problem
@@ -16,18 +15,15 @@ REFERENCES = ("start", "richardson", "exact", "closed-form")
 class Refinement:
     """Step counts from `first` up to `limit`, for as long as they are needed."""
 
-    first: int = 5
+    first: int = 1
     limit: int = 10_000_000
 
-    def counts(self, order: int) -> Iterator[int]:
+    def counts(self, order: int) -> list[int]:
         # A doubling gains a high-order method so many digits that it would step over the few
         # between the asymptotic range and the floor.
         per_doubling = ceil(max(order, 1) / 6)
-        rungs = sorted({round(self.first * 2 ** (k / per_doubling)) for k in range(per_doubling)})
-        rungs = [steps for steps in rungs if steps < 2 * self.first]
-        while rungs[0] <= self.limit:
-            yield from (steps for steps in rungs if steps <= self.limit)
-            rungs = [2 * steps for steps in rungs]
+        rungs = int(per_doubling * log2(self.limit / self.first) + 1e-9) + 1
+        return sorted({round(self.first * 2 ** (k / per_doubling)) for k in range(rungs)})
 
 
 Steps = Refinement | tuple[int, ...]

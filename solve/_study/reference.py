@@ -31,6 +31,8 @@ class Reference:
     def __init__(self, request: ProblemRequest) -> None:
         self.problem: Problem = request.problem
         self.kind = request.reference
+        if self.problem.t_span[0] == self.problem.t_span[1]:
+            raise ValueError(f"the span of {self.problem.name} is empty")
         self._formulas = self._exact_solution()
         # One time alone can hide an error that changes sign there; the start is met only once.
         self.checks = 1 if self.kind == "start" else CHECKS
@@ -40,13 +42,14 @@ class Reference:
         self.size = float(np.abs(self.accurate.y).max())
         self._extents = np.ptp(self.accurate.y, axis=1)
         central = self.accurate.sol(self.check_times)
-        noise = max(self._scatter(settings, central), 4 * _EPSILON * self.size)
+        noise = self._rounding(settings, central)
+        self.accuracy = 100 * noise * settings["rtol"] / _EPSILON  # a generous bound for `accurate`
         miss = self.error(self.check_times, central)
         if miss is None:
             raise ValueError(f"the exact solution of {self.problem.name} is not finite on its span")
         self.floor = max(noise, miss)
         self.warning = None
-        if miss > max(100 * noise, 1e4 * settings["rtol"] * self.size):
+        if miss > self.accuracy:
             what = "its start" if self.kind == "start" else "the exact solution given"
             self.warning = (
                 f"an accurate solution of {self.problem.name} misses {what} by {miss:.2e}, "
@@ -86,6 +89,7 @@ class Reference:
                 )
             except ValueError as error:
                 raise ValueError(f"{self.problem.name} has no closed form: {error}") from None
+            formulas = tuple(formula.evalf(30) for formula in formulas)  # roots become numbers
         return shared_system(formulas, model.state, model.time, ())
 
     def _solve_accurately(self) -> tuple[dict[str, Any], Any]:
@@ -100,16 +104,22 @@ class Reference:
             message = solution.message
         raise ValueError(f"{self.problem.name} has no accurate solution to compare with: {message}")
 
-    def _scatter(self, settings: dict[str, Any], central: np.ndarray) -> float:
+    def _rounding(self, settings: dict[str, Any], central: np.ndarray) -> float:
+        """What one rounding of the start, of the state or of the time does to the solution."""
+        t, y = self.accurate.t, self.accurate.y
+        drifts = np.abs(np.diff(y) / np.diff(t) * t[:-1])
+        effects = [4 * _EPSILON * self.size, _EPSILON * float(drifts.max()) / 2]
+        # The start is moved by far more and the effect scaled down, or the accurate method's own
+        # errors would be measured.
+        shift = 1e4 * settings["rtol"]
         random = np.random.default_rng(0)
-        scatter = 0.0
         for _ in range(_PERTURBED_RUNS):
-            signs = random.choice([-1, 1], len(self.problem.y0))
-            y0 = np.nextafter(self.problem.y0, self.problem.y0 * (1 + signs / 2))
+            signs = random.choice([-1, 1], len(y))
+            y0 = self.problem.y0 + shift * signs * np.abs(y).max(axis=1)
             run = self.problem._run(y0=y0, t_eval=self.check_times, **settings)
             if run.success:
-                scatter = max(scatter, largest(run.y - central) or 0.0)
-        return scatter
+                effects.append((largest(run.y - central) or 0.0) * _EPSILON / 2 / shift)
+        return max(effects)
 
 
 def largest(difference: np.ndarray) -> float | None:

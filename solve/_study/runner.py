@@ -83,8 +83,9 @@ class Runner:
     def _sample(self, steps: int) -> _Sample:
         if steps in self._samples:
             return self._samples[steps]
-        if not self._samples:
-            self._timed(steps=self.candidate.fewest_steps)  # keeps compilation out of the timing
+        if not self._samples:  # a tiny run of the same kind keeps compilation out of the timing
+            few = self.candidate.fewest_steps + 1
+            self._timed(steps=few, t_eval=np.linspace(*self.reference.problem.t_span, few + 1)[1:])
         checks = self.reference.checks
         wanted = [_spread(steps, _PICTURE_POINTS), _spread(steps, checks)]
         indices = np.unique(np.concatenate([*wanted, 2 * _spread(max(steps // 2, 1), checks)]))
@@ -98,11 +99,9 @@ class Runner:
         return self._samples[steps]
 
     def _cost(self, **options: Any) -> float:
-        """The least CPU time of a few runs that keep only the end."""
-        timings: list[float] = []
-        while len(timings) < _REPEATS and sum(timings) < _REPEATS * _SHORT_SECONDS:
-            timings.append(self._timed(t_eval=self.reference.problem.t_span[1:], **options)[1])
-        return min(timings)
+        """The least CPU time of a few runs that keep only the end; the first may compile."""
+        end = self.reference.problem.t_span[1:]
+        return min(self._timed(t_eval=end, **options)[1] for _ in range(_REPEATS))
 
     def _timed(self, **options: Any) -> tuple[Any, float]:
         if self._cancelled.is_set():
