@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import flint
 import numpy as np
@@ -147,4 +148,5 @@ def complex_roots(polynomial: flint.fmpq_poly) -> np.ndarray:
     """Each root as often as its multiplicity."""
     if polynomial.degree() < 1:
         return np.empty(0, complex)
-    return np.array([complex(root) for root, n in polynomial.complex_roots() for _ in range(n)])
+    found: list[Any] = polynomial.complex_roots()
+    return np.array([complex(root) for root, n in found for _ in range(n)])

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
 from numpy.typing import ArrayLike
 
 from ._canvas import canvas, legend, light_grid, marked_style, plain
@@ -28,7 +29,7 @@ def convergence(data: Series | Iterable[Case], *, ax: Axes | None = None) -> Axe
     'heun2 (2.0)'
     """
     if isinstance(data, Mapping):
-        points = {label: _positive(label, pair) for label, pair in data.items()}
+        points = {str(label): _positive(label, pair) for label, pair in data.items()}
         rates = {label: _last_slope(*pair) for label, pair in points.items()}
     else:
         cases = _labelled(data)
@@ -44,7 +45,7 @@ def convergence(data: Series | Iterable[Case], *, ax: Axes | None = None) -> Axe
         ax.plot(*pair, label=plain(label) + rate, linewidth=1.2, **marked_style(index))
     _finish(ax, "steps")
     if key := ax.get_legend():
-        key.set_title("observed order", prop={"size": "small"})
+        key.set_title("observed order", prop=FontProperties(size="small"))
     return ax
 
 
@@ -59,7 +60,7 @@ def work_precision(
     >>> work_precision({"dp5": ([100, 400], [1e-4, 1e-7])}, cost="calls of f").get_xlabel()
     'calls of f'
     """
-    lines = []
+    lines: list[tuple[object, tuple, dict[str, Any]]] = []
     if isinstance(data, Mapping):
         lines = [(label, pair, marked_style(k)) for k, (label, pair) in enumerate(data.items())]
     else:
@@ -75,7 +76,8 @@ def work_precision(
 
     ax = canvas(ax)
     for label, pair, style in lines:
-        ax.plot(*_positive(label, pair), label=plain(label), **{"linewidth": 1.2} | style)
+        style.setdefault("linewidth", 1.2)
+        ax.plot(*_positive(label, pair), label=plain(label), **style)
     _finish(ax, plain(cost))
     return ax
 
@@ -89,7 +91,7 @@ def _labelled(cases: Iterable[Case]) -> dict[str, Case]:
     return {case.method: case for case in cases}
 
 
-def _positive(label: str, pair: tuple) -> tuple[np.ndarray, np.ndarray]:
+def _positive(label: object, pair: tuple) -> tuple[np.ndarray, np.ndarray]:
     """The points that logarithmic axes can show; a failed run has no error."""
     if len(pair) != 2 or np.ndim(pair[0]) != 1 or np.shape(pair[0]) != np.shape(pair[1]):
         raise ValueError(f"the data of {label!r} must be two lists of equal length")

@@ -43,20 +43,22 @@ def order_star(
     frame = checked_view(view)
 
     z = grid(frame)
-    excess = model.excess(z, z.real)
+    excess = model.excess(z, np.real(z))
     near_origin = (np.abs(excess) < _LOST_IN_ROUNDING) & (np.abs(z) < _SERIES_TERMS / 3)
     excess[near_origin] = _excess_by_series(model, z[near_origin])
 
     ax = canvas(ax)
     colour = COLOURS[0]
-    ax.contourf(z.real, z.imag, excess, levels=[0, 2], colors=[colour], alpha=0.3)
+    ax.contourf(np.real(z), np.imag(z), excess, levels=[0, 2], colors=[colour], alpha=0.3)
     if excess.min() < 0 < excess.max():
-        ax.contour(z.real, z.imag, excess, levels=[0], colors=[colour], linewidths=1.1)
+        ax.contour(np.real(z), np.imag(z), excess, levels=[0], colors=[colour], linewidths=1.1)
     label = r"$|R(z)| > |e^z|$" if model.one_step else r"$\max\,|\zeta(z)| > |e^z|$"
     handles: list[Artist] = [Patch(facecolor=to_rgba(colour, 0.3), edgecolor=colour, label=label)]
     for points, marker, name in ((zeros, "o", "zeros"), (model.poles, "x", "poles")):
         if points.size:
-            handles += ax.plot(points.real, points.imag, "k" + marker, fillstyle="none", label=name)
+            handles += ax.plot(
+                np.real(points), np.imag(points), "k" + marker, fillstyle="none", label=name
+            )
     complex_plane(ax, frame, "z")
     ax.set_title(f"Order star of {plain(model.name)}" if model.name else "Order star")
     legend(ax, handles, beside=True)
@@ -78,4 +80,4 @@ def _excess_by_series(model: Characteristic, z: np.ndarray) -> np.ndarray:
     slope = sum(k * np.exp(k * z) * poly.polyval(z, row) for k, row in enumerate(model.matrix))
     with np.errstate(all="ignore"):
         relative = np.nan_to_num(-poly.polyval(z, series) / slope)
-    return np.clip(relative.real + np.abs(relative) ** 2 / 2, -1, 1)
+    return np.clip(np.real(relative) + np.abs(relative) ** 2 / 2, -1, 1)

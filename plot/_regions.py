@@ -57,7 +57,9 @@ def stability_region(
         handles.append(Patch(label=label, linestyle=style["linestyle"], linewidth=1.5, **colours))
     if marks.size:
         label = rf"$h\lambda$, $h$ = {h:g}"
-        handles += ax.plot(marks.real, marks.imag, "kx", markeredgewidth=1.5, label=label, zorder=5)
+        handles += ax.plot(
+            np.real(marks), np.imag(marks), "kx", markeredgewidth=1.5, label=label, zorder=5
+        )
 
     complex_plane(ax, frame, "z")
     if len(models) > 1:
@@ -66,7 +68,7 @@ def stability_region(
         name = models[0].name
         ax.set_title(f"Stability region of {plain(name)}" if name else "Stability region")
     if len(handles) > 1 or "α" in str(handles[0].get_label()):
-        legend(ax, handles, beside=len(handles) > 2)
+        legend(ax, handles, beside=len(handles) > 1)
     return ax
 
 
@@ -104,13 +106,13 @@ def _landmarks(model: Characteristic) -> np.ndarray:
         return reach * np.array([-1 - 1j, 1 + 1j])
     if _far_left_is_stable(model):
         # The region is the outside of the curve: leave room to show that.
-        return np.append(points, points.real.min() - 0.5 * np.abs(points.imag).max())
+        return np.append(points, np.real(points).min() - 0.5 * np.abs(np.imag(points)).max())
     return points
 
 
 def _frame(models: list[Characteristic], marks: np.ndarray) -> View:
     points = np.concatenate([[0j], marks, *map(_landmarks, models)])
-    left, right, top = points.real.min(), points.real.max(), np.abs(points.imag).max()
+    left, right, top = np.real(points).min(), np.real(points).max(), np.abs(np.imag(points)).max()
     margin = 0.12 * max(right - left, 2 * top) or 1.0
     if right - left > 10 * top > 0:  # a long thin region, drawn at unequal scales
         return left - margin / 3, right + margin / 3, -1.4 * top, 1.4 * top
@@ -137,12 +139,14 @@ def _draw_region(
     has_area = bool((excess < -1e3 * SLACK).any() or area > 2 / _GRID)
     colour = style["color"]
     if has_area:  # smaller regions lie on top of larger ones
-        ax.contourf(z.real, z.imag, excess, levels=[-2, 0], colors=[tint], zorder=0.9 - area / 2)
+        ax.contourf(
+            np.real(z), np.imag(z), excess, levels=[-2, 0], colors=[tint], zorder=0.9 - area / 2
+        )
     if not model.one_step:
         _draw_locus(ax, model, view, style, has_area)
     elif excess.min() < 0 < excess.max():
         line = {"colors": [colour], "linestyles": [style["linestyle"]], "linewidths": 1.6}
-        ax.contour(z.real, z.imag, excess, levels=[0], **line)
+        ax.contour(np.real(z), np.imag(z), excess, levels=[0], **line)
 
 
 def _draw_locus(
@@ -152,14 +156,14 @@ def _draw_locus(
     reach = max(map(abs, view))
     locus = np.where(np.abs(locus) < 20 * reach, locus, np.nan)  # no line through infinity
     stable = np.where(model.stable(locus), locus, np.nan)
-    ax.plot(locus.real, locus.imag, linewidth=0.7, **style)
-    ax.plot(stable.real, stable.imag, linewidth=1.6 if has_area else 3, **style)
+    ax.plot(np.real(locus), np.imag(locus), linewidth=0.7, **style)
+    ax.plot(np.real(stable), np.imag(stable), linewidth=1.6 if has_area else 3, **style)
     dot = {"marker": "o", "linestyle": "", "markersize": 6, "color": style["color"], "zorder": 4}
     if not has_area and model.stable(0) and not (np.abs(stable) > 0.02 * reach).any():
         ax.plot(0, 0, **dot)
     ends = model.double_root_points()
     if ends.size:
-        ax.plot(ends.real, ends.imag, markerfacecolor="white", **dot)
+        ax.plot(np.real(ends), np.imag(ends), markerfacecolor="white", **dot)
 
 
 def _draw_wedge(ax: Axes, model: Characteristic, view: View, style: dict[str, Any]) -> str:
@@ -169,5 +173,7 @@ def _draw_wedge(ax: Axes, model: Characteristic, view: View, style: dict[str, An
         return ""
     tip = -2 * max(map(abs, view)) * np.exp(1j * np.radians(float(degrees)))
     rays = np.array([tip, 0, tip.conjugate()])
-    ax.plot(rays.real, rays.imag, color=style["color"], linestyle=(0, (5, 4)), linewidth=0.9)
+    ax.plot(
+        np.real(rays), np.imag(rays), color=style["color"], linestyle=(0, (5, 4)), linewidth=0.9
+    )
     return f", α = {np.floor(100 * float(degrees)) / 100:.2f}°"  # never more than was proved

@@ -45,7 +45,9 @@ def roots(method: Table | str, *, ax: Axes | None = None) -> Axes:
         (points[breaks], "X", COLOURS[1], "breaks it"),
     ):
         if chosen.size:
-            ax.plot(chosen.real, chosen.imag, marker, color=colour, markersize=8, label=label)
+            ax.plot(
+                np.real(chosen), np.imag(chosen), marker, color=colour, markersize=8, label=label
+            )
     for point, count in zip(points[counts > 1], counts[counts > 1], strict=True):
         ax.annotate(f"×{count}", (point.real, point.imag), (6, 6), textcoords="offset points")
     reach = 1.3 * max([1, *np.abs(points)])

@@ -140,7 +140,7 @@ def step_sizes(*sols: Any, labels: Sequence[str] | None = None, ax: Axes | None 
 
 def _curve(sol: Any) -> tuple[np.ndarray, np.ndarray]:
     """Times and states in floating point, filled in from the dense output if there is one."""
-    if not hasattr(sol, "t") or np.ndim(getattr(sol, "y", None)) != 2:
+    if not hasattr(sol, "t") or np.ndim(getattr(sol, "y", ())) != 2:
         raise TypeError("a run is a result of solve.ivp, with t and y of shape (components, times)")
     t, y = np.asarray(sol.t), np.asarray(sol.y)
     if not t.size:
@@ -150,7 +150,7 @@ def _curve(sol: Any) -> tuple[np.ndarray, np.ndarray]:
         t = np.interp(places, np.arange(len(t)), t)
         y = np.asarray(sol.sol(t))
     y = y.astype(complex)
-    return t.astype(float), y if y.imag.any() else y.real
+    return t.astype(float), y if np.imag(y).any() else np.real(y)
 
 
 def _component_names(names: Sequence[str] | None, size: int) -> list[str]:
@@ -167,7 +167,7 @@ def _checked(components: Sequence[int], size: int) -> list[int]:
 def _scale_time(ax: Axes, t: np.ndarray) -> None:
     if len(t) > 10 and 0 <= t[0] < t[len(t) // 2] < 1e-3 * t[-1]:
         ax.set_xscale("log", nonpositive="mask")
-    ax.margins(x=0)
+    ax.margins(x=0.015)
 
 
 def _draw_field(ax: Axes, f: Callable[[np.ndarray], Any], across: int, up: int) -> None:

@@ -162,7 +162,8 @@ def _solve_linear(equations: list[tuple[Formula, Any]], unknowns: list[Any]) -> 
     # Placeholders keep SymPy from multiplying out the entries.
     entries = {sympy.Dummy(): entry for entry in mass}
     pattern = sympy.Matrix(*mass.shape, [0 if e == 0 else dummy for dummy, e in entries.items()])
-    determinant = pattern.det(method="berkowitz").xreplace(entries)
+    general: Any = pattern.det(method="berkowitz")
+    determinant = general.xreplace(entries)
     if determinant == 0:
         raise formula.error(f"the equations do not determine {names}")
     load = -residuals.xreplace(dict.fromkeys(unknowns, sympy.S.Zero))

@@ -40,7 +40,8 @@ class Problem:
         self.name: str = statement.name
         self.title: str = statement.title
         self.names: tuple[str, ...] = model.names
-        self.t_span: tuple[float, ...] = _floats(model.span)
+        start, end = _floats(model.span)
+        self.t_span: tuple[float, float] = (start, end)
         self.y0: np.ndarray = np.array(_floats(model.y0))
         self.y0.flags.writeable = False
         self.args: tuple[float, ...] = _floats(model.values)
@@ -89,13 +90,14 @@ class Problem:
             breaks = _fractions(model.breaks, digits) if digits else _floats(model.breaks)
             settings.setdefault("breaks", breaks)
         y0 = settings.pop("y0", y0)
-        return ivp(self.system, span, y0, **{"args": args} | settings)
+        settings.setdefault("args", args)
+        return ivp(self.system, span, y0, **settings)
 
     def _times(self, points: int, digits: int | None) -> Any:
         if not 2 <= points <= MAX_POINTS:
             raise ValueError(f"points must be from 2 to {MAX_POINTS:,}, not {points}")
         if not digits:
-            return np.linspace(self.t_span[0], self.t_span[1], points)
+            return np.linspace(*self.t_span, points)
         start, end = _fractions(self._model.span, digits)
         return [start + (end - start) * k / (points - 1) for k in range(points)]
 

@@ -35,7 +35,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "abs": sympy.Abs,
     "min": sympy.Min,
     "max": sympy.Max,
-    "step": lambda x: sympy.Heaviside(x, 1),
+    "step": lambda x: sympy.Heaviside(x, sympy.S.One),  # pyright: ignore[reportArgumentType]
 }
 
 

@@ -30,7 +30,7 @@ def test_complex_solutions_and_many_time_scales(ax):
 def test_the_direction_field_follows_the_components(ax, components, turn):
     plot.phase_portrait(field=rotation, components=components, view=(1, 2, 1, 2), ax=ax)
     (arrows,) = ax.collections
-    assert arrows.X * arrows.U + arrows.Y * arrows.V == pytest.approx(0, abs=1e-12)
+    assert np.abs(arrows.X * arrows.U + arrows.Y * arrows.V).max() < 1e-12
     assert (turn * arrows.V > 0).all()
 
 
