@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from ..solve import Problem
 
-plot = typer.Typer(help="Draw a method, a run or a study as PNG, SVG or PDF.")
+plot = typer.Typer()
 
 Output = Annotated[
     Path, typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")
@@ -43,6 +43,13 @@ ProblemFilter = Annotated[
 MethodFilter = Annotated[
     list[str] | None, typer.Option("--method", metavar="NAME", help="Only this. May be repeated.")
 ]
+
+
+@plot.callback(invoke_without_command=True)
+def _pictures(context: typer.Context) -> None:
+    """Draw a method, a run or a study as PNG, SVG or PDF."""
+    if context.invoked_subcommand is None:
+        print(context.get_help())
 
 
 @plot.command()

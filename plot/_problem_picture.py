@@ -13,19 +13,39 @@ from ._solutions import MAX_COMPONENTS, phase_portrait, solution
 if TYPE_CHECKING:
     from ..solve import Problem
 
+_LIKE_SIZE = 20
+_MOST_PANELS = 3
+
 
 def problem_picture(problem: Problem, run: Any) -> Figure:
     """The components against time, and beside them the orbit if the problem names one."""
-    figure = blank_figure(11, 4.6) if problem._orbit else blank_figure(7.5, 4.6)
-    axes = figure.subplots(1, 2 if problem._orbit else 1, squeeze=False)[0]
-    shown = range(min(len(problem.names), MAX_COMPONENTS))
-    solution(run, components=shown, names=problem.names, ax=axes[-1])
-    axes[-1].set_xlabel(plain(problem._model.time.name))
+    y = np.asarray(run.y, float)[:MAX_COMPONENTS]
+    groups = _by_size(np.abs(y).max(axis=1))
+    figure = blank_figure(11 if problem._orbit else 7.5, 3.8 + 0.8 * len(groups))
+    cells = figure.add_gridspec(len(groups), 2 if problem._orbit else 1)
+    for row, group in enumerate(groups):
+        ax = solution(
+            run, components=group, names=problem.names, ax=figure.add_subplot(cells[row, -1])
+        )
+        ax.set_xlabel(plain(problem._statement.time) if group is groups[-1] else "")
     if problem._orbit:
         pair = [problem.names.index(name) for name in problem._orbit]
-        phase_portrait(run, components=pair, names=problem.names, ax=axes[0])
-        width, height = np.ptp(np.asarray(run.y, float)[pair], axis=1)
+        ax = figure.add_subplot(cells[:, 0])
+        phase_portrait(run, components=pair, names=problem.names, ax=ax)
+        width, height = np.ptp(np.asarray(run.y[pair], float), axis=1)
         if height / 2 < width < 2 * height:
-            axes[0].set_aspect("equal", adjustable="datalim")
+            ax.set_aspect("equal", adjustable="datalim")
     figure.suptitle(plain(problem.title or problem.name))
     return figure
+
+
+def _by_size(sizes: np.ndarray) -> list[list[int]]:
+    """Small components get a panel of their own, where they are more than a flat line."""
+    groups: list[list[int]] = [[]]
+    top = sizes.max()
+    for k in np.argsort(-sizes).tolist():
+        if 0 < sizes[k] < top / _LIKE_SIZE and len(groups) < _MOST_PANELS:
+            groups.append([])
+            top = sizes[k]
+        groups[-1].append(k)
+    return sorted(map(sorted, groups))

@@ -25,7 +25,7 @@ def solution(
     """Draw components of a result of `solve.ivp` (or of SciPy's `solve_ivp`) against time.
 
     A result with dense output is drawn smoothly between its steps. Time is on a logarithmic axis
-    if most of the points lie in the first thousandth of the span. `names` names all components.
+    if nearly all change is in the first thousandth of the span. `names` names all components.
 
     >>> from stepsmith import solve
     >>> run = solve.ivp(lambda t, y: [y[1], -y[0]], (0, 10), [1, 0], dense_output=True)
@@ -49,7 +49,7 @@ def solution(
     for label, values in curves:
         ax.plot(t, values, label=label, linewidth=1.4, **line_style(len(ax.lines)))
     ax.set(xlabel="$t$", ylabel=curves[0][0] if len(curves) == 1 else "solution")
-    _scale_time(ax, np.asarray(sol.t, float))
+    _scale_time(ax, t, np.abs(np.diff(y)).sum(axis=0), 0.9)
     light_grid(ax)
     if len(ax.lines) > 1:
         legend(ax, beside=len(ax.lines) > 3)
@@ -132,7 +132,7 @@ def step_sizes(*sols: Any, labels: Sequence[str] | None = None, ax: Axes | None 
         heights = np.append(sizes, sizes[-1])
         ax.step(t, heights, where="post", linewidth=1.2, label=label, **line_style(index))
     ax.set(xlabel="$t$", ylabel="step size", yscale="log")
-    _scale_time(ax, times[0])
+    _scale_time(ax, times[0], np.ones(len(times[0]) - 1), 0.5)
     light_grid(ax)
     legend(ax)
     return ax
@@ -164,8 +164,10 @@ def _checked(components: Sequence[int], size: int) -> list[int]:
     return list(components)
 
 
-def _scale_time(ax: Axes, t: np.ndarray) -> None:
-    if len(t) > 10 and 0 <= t[0] < t[len(t) // 2] < 1e-3 * t[-1]:
+def _scale_time(ax: Axes, t: np.ndarray, weights: np.ndarray, share: float) -> None:
+    """Logarithmic if the first thousandth of the span has that share of the steps' weights."""
+    early = t[1:] < 1e-3 * t[-1]
+    if t[0] >= 0 and early.sum() > 5 and weights[early].sum() > share * weights.sum():
         ax.set_xscale("log", nonpositive="mask")
     ax.margins(x=0.015)
 

@@ -65,7 +65,7 @@ def _work_precision(cases: list[Case], reference: Reference, target: float | Non
     figure = blank_figure(10, 6)
     ax = work_precision(cases, ax=figure.add_subplot())
     _frame_errors(ax, reference)
-    if target is not None:
+    if target is not None and ax.get_ylim()[0] < target < ax.get_ylim()[1]:
         ax.axhline(target, color=GREY, linewidth=1, zorder=1)
         ax.text(
             0.005, target, "target", transform=ax.get_yaxis_transform(), va="bottom", color=GREY

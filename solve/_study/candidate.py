@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 
 from ...methods import Table
@@ -41,6 +42,9 @@ def prepare(request: MethodRequest) -> Candidate:
 
     proved = _derived.proved_order(table)
     order = request.order or table.order or max(proved, 1)
+    if not (request.order or table.order):
+        notice = f"no order is claimed for {request.label}, so it is tested for order {order}"
+        warnings.warn(notice, stacklevel=2)
     summary = MethodSummary(
         request.label, table.kind, origin, order, proved, _fault(table, order, proved)
     )

@@ -157,9 +157,7 @@ def _seconds(seconds: float) -> str:
 
 def _table(headings: Sequence[str], rows: Iterator[Sequence[object]] | list) -> str:
     cells = [[_escaped(str(cell)) for cell in row] for row in rows]
-    numeric = [
-        all(row[k][:1].isdigit() or row[k] == "-" for row in cells) for k in range(len(headings))
-    ]
+    numeric = [all(row[k][:1] in "-0123456789" for row in cells) for k in range(len(headings))]
     rule = ["--:" if is_number else "---" for is_number in numeric]
     return "\n".join("| " + " | ".join(row) + " |" for row in (headings, rule, *cells))
 

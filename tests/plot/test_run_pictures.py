@@ -21,7 +21,7 @@ def test_dense_output_is_drawn_smoothly(ax):
 
 def test_complex_solutions_and_many_time_scales(ax):
     t = np.geomspace(1e-6, 1e6, 50)
-    plot.solution(SimpleNamespace(t=t, y=np.array([1 + 1j * t])), names=["u"], ax=ax)
+    plot.solution(SimpleNamespace(t=t, y=np.array([1 / (1 + 1j * t)])), names=["u"], ax=ax)
     assert [line.get_label() for line in ax.lines] == ["Re u", "Im u"]
     assert ax.get_xscale() == "log"
 

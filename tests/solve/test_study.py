@@ -129,6 +129,11 @@ def test_the_proof_catches_what_no_run_can_show(study, change):
     assert (case.passed, round(case.observed_order)) == (False, 4)
 
 
+def test_a_table_without_a_claim_is_tested_for_its_proved_order(study):
+    with pytest.warns(UserWarning, match="tested for order 4"):
+        assert study(LOGISTIC, methods=[methods.RungeKutta(RK4["A"], RK4["b"])]).passed
+
+
 def test_a_method_that_is_not_zero_stable_fails(study):
     case = study(LOGISTIC, methods=["bdf7"]).cases[0]
     assert not case.passed
