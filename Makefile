@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: study test lint bench clean
+.PHONY: study test lint bench catalogue clean
 
 study: $(VENV)/.has-core
 	$(BIN)/stepsmith study three-body -o out
@@ -17,6 +17,9 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 
 bench: $(VENV)/.has-bench
 	$(BIN)/python benchmarks/run_all.py
+
+catalogue: $(VENV)/.has-core
+	$(BIN)/python -m stepsmith.derive._design.catalogue
 
 clean:
 	rm -rf $(VENV) out build *.egg-info

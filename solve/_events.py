@@ -55,7 +55,7 @@ class _Event:
             raise ValueError(f"an event must return one real number, not {value!r}") from None
 
     def _traced(self, function: Any) -> Any:
-        """A compiled run outpaces a Python call for each sample, so evaluate on arrays if we can."""
+        """A compiled run outpaces a Python call for each sample, so try to evaluate on arrays."""
         task = self.task
         state = Slot((len(task.y0) // (1 + task.is_complex),), task.is_complex)
         if task.precision.digits is not None or state.size > 256:

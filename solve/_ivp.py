@@ -6,8 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from ._controller import Controller
+from ._encore import Encore
 from ._integration import Integration
 from ._result import Result
+from ._system import System
 from ._task import Task
 
 _LSODA_OPTIONS = {"lband", "uband", "min_step"}
@@ -61,6 +63,19 @@ def ivp(
     """
     if options:
         _refuse(options)
+    usual_stepping = max_step is math.inf and (
+        steps is first_step is max_steps is controller is order is None
+    )
+    bare = (
+        type(fun) is System
+        and usual_stepping
+        and t_eval is events is breaks is jac is jac_sparsity is start is digits is None
+        and not dense_output
+    )
+    if bare and fun._encore is not None:  # type: ignore[attr-defined]
+        result = fun._encore.run(t_span, y0, method, args, rtol, atol)  # type: ignore[attr-defined]
+        if result is not None:
+            return result
     task = Task(fun, t_span, y0, method, rtol, atol, digits)
     with task.precision.working():
         if args is not None:
@@ -73,10 +88,7 @@ def ivp(
             task.set_jacobian(jac, jac_sparsity)
         if events is not None:
             task.events = list(events) if hasattr(events, "__iter__") else [events]
-        if (
-            max_step is not math.inf
-            or not steps is first_step is max_steps is controller is order is None
-        ):
+        if not usual_stepping:
             task.set_stepping(
                 steps=steps,
                 first_step=first_step,
@@ -86,7 +98,11 @@ def ivp(
                 order=order,
             )
         task.dense_output, task.vectorized, task.start = dense_output, vectorized, start
-        return Integration(task).run()
+        integration = Integration(task)
+        result = integration.run()
+    if bare:
+        task.fun._encore = Encore.after(integration, result, method, rtol, atol)
+    return result
 
 
 def _refuse(options: dict[str, Any]) -> None:

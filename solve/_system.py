@@ -37,6 +37,7 @@ class System:
         self._function: Any = fun._function if isinstance(fun, System) else fun
         self._traces: dict[Any, tuple[Model, Watch | None]] = {}
         self._counts_are_fixed = False
+        self._encore: Any = None
 
     @classmethod
     def from_sympy(
@@ -79,7 +80,12 @@ class System:
         # Machine code stays behind: the copy compiles for the processor where it lands.
         import cloudpickle
 
-        return {**vars(self), "_function": cloudpickle.dumps(self._function), "_traces": {}}
+        return {
+            **vars(self),
+            "_function": cloudpickle.dumps(self._function),
+            "_traces": {},
+            "_encore": None,
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         import pickle
@@ -108,6 +114,10 @@ class System:
         fixed = [argument for argument in arguments if not isinstance(argument, Slot)]
         self._traces[key] = model, Watch(self._function, *fixed) if self._runs_on_numbers else None
         return model, parameters
+
+    def _watch_for(self, y: np.ndarray, args: Sequence[Any]) -> Watch | None:
+        """What guards the trace that `_bind` has just given for a real state."""
+        return self._traces[(len(y), False, *self._separate(args)[1])][1]
 
     def _separate(self, args: Sequence[Any]) -> tuple[list[Any], list[Any], list[Any]]:
         """Each argument as a slot or as itself, what tells them apart, and the slots' numbers."""

@@ -97,13 +97,13 @@ class Code:
             self, self.pure(f"select {self.flag} {condition.name}, {real} {a}, {real} {b}")
         )
 
-    def when(self, condition: Any) -> Iterator[None]:
+    def when(self, condition: Any, rare: bool = False) -> Iterator[None]:
         if not isinstance(condition, Flag | Uniform):
             if condition:
                 yield None
             return
         end = self._label()
-        yield from self._block(condition, end, end)
+        yield from self._block(condition, end, end, rare)
 
     def repeat(self, condition: Callable[[], Any]) -> Iterator[None]:
         head, end = self._label(), self._label()
@@ -122,7 +122,9 @@ class Code:
     def _label(self) -> str:
         return f"b{next(self._numbers)}"
 
-    def _block(self, condition: Flag | Uniform, afterwards: str, end: str) -> Iterator[None]:
+    def _block(
+        self, condition: Flag | Uniform, afterwards: str, end: str, rare: bool = False
+    ) -> Iterator[None]:
         function, body = self._function, self._label()
         self.before_branch()
         mask, test = function.mask, condition.name
@@ -130,7 +132,8 @@ class Code:
             inner: Any = condition if mask is None else mask & condition
             bits = self.emit(f"bitcast {self.flag} {inner.name} to i{self.lanes}")
             function.mask, test = inner, self.emit(f"icmp ne i{self.lanes} {bits}, 0")
-        self.statement(f"br i1 {test}, label %{body}, label %{end}\n{body}:")
+        odds = ', !prof !{!"branch_weights", i32 1, i32 2000}' * rare
+        self.statement(f"br i1 {test}, label %{body}, label %{end}{odds}\n{body}:")
         known = len(function.known)
         yield None
         self.before_branch()
@@ -140,7 +143,7 @@ class Code:
             function.known.popitem()
 
     def call(self, key: Hashable, body: Callable[[], None], seldom: bool = False) -> None:
-        """Call `body` as a subroutine, written once. It shares nothing but `work` with its caller."""
+        """Call `body` as a subroutine, written once. It shares only `work` with its caller."""
         if key not in self._subroutines:
             self.before_branch()
             name = self._subroutines[key] = f"part{len(self._subroutines)}"

@@ -2,10 +2,11 @@
 
 import math
 import operator
-import struct
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from .._trace.graph import FUNCTIONS, Library
 from .._trace.libraries import ARITHMETIC
@@ -87,25 +88,34 @@ def _integer(code: Code, instruction: str, a: str, b: str | int) -> str:
     return code.pure(f"{instruction} {code.integer} {a}, {second}")
 
 
-# The step controller takes these two at every step. Inline, they cost no call and fill SIMD lanes.
+# The step controller takes these two at every step, and the next step waits for them. Inline, they
+# cost no call and fill SIMD lanes.
+
+
+def _series(function: Callable[[Any], Any], low: float, high: float) -> list[float]:
+    """Eight coefficients that interpolate at Chebyshev's points."""
+    points = low + (high - low) * (1 + np.cos(np.pi * (np.arange(8) + 0.5) / 8)) / 2
+    fitted = np.linalg.solve(np.vander(points, increasing=True), function(points))
+    # Rounded, so that the code does not depend on the last bits of the machine's LAPACK.
+    return fitted.round(11).tolist()
 
 
 def log2(code: Code, value: Any) -> Value:
-    """The exponent, plus the series of atanh for a mantissa between 1/√2 and √2."""
+    """The exponent, plus a polynomial in the mantissa."""
     bits = _bits(code, value)
-    (lowest,) = struct.unpack("q", struct.pack("d", 0.5**0.5))
-    exponent = _integer(code, "ashr", _integer(code, "sub", bits, lowest), 52)
-    mantissa = _from_bits(code, _integer(code, "sub", bits, _integer(code, "shl", exponent, 52)))
-    short = code.vector_of("i32")
-    exponent = code.pure(f"trunc {code.integer} {exponent} to {short}")
-    whole = Value(code, code.pure(f"sitofp {short} {exponent} to {code.real}"))
-    z = (mantissa - 1) / (mantissa + 1)
-    return whole + z * polynomial([2 / math.log(2) / k for k in (1, 3, 5, 7, 9)], z * z)
+    fraction = _integer(code, "and", bits, 2**52 - 1)
+    mantissa = _from_bits(code, _integer(code, "or", fraction, 1023 << 52))
+    biased = _integer(code, "or", _integer(code, "lshr", bits, 52), (1023 + 52) << 52)
+    first, *rest = _series(lambda x: np.log2(1.5 + x), -0.5, 0.5)
+    exponent = _from_bits(code, biased) - (2**52 + 1023)
+    return polynomial([exponent + first, *rest], mantissa - 1.5)
 
 
-def exp2(code: Code, value: Any) -> Value:
+def exp2(code: Code, value: Any, factor: Any) -> Value:
     """For a value between -1022 and 1023."""
     shifted = code.arithmetic("fadd", value, _ROUNDER)
     scale = _integer(code, "shl", _integer(code, "add", _bits(code, shifted), 1023), 52)
-    series = [math.log(2) ** k / math.factorial(k) for k in range(9)]
-    return polynomial(series, value - (shifted - _ROUNDER)) * _from_bits(code, scale)
+    rest = value - (shifted - _ROUNDER)
+    # The constant term is exactly 1, so that a step that is to stay as it is does.
+    series = [1.0, *_series(np.exp2, -0.5, 0.5)[1:]]
+    return polynomial(series, rest) * (_from_bits(code, scale) * factor)

@@ -163,7 +163,7 @@ class CompiledFactorization:
         given = list(map(Pair, *right)) if self.paired else list(right)
         x = given if self.pattern is None else self._substitute_in_order(self.pattern, given)
         answer = ops.scratch(x=self._as_rows(x))
-        for _ in ops.when(self.pattern is None or self.kept.pivoted):
+        for _ in ops.rarely(self.pattern is None or self.kept.pivoted):
             for i in range(n):
                 self.x[i] = given[i]
             ops.code.call((self, "solve"), self._substitute_with_pivots, self.pattern is not None)

@@ -63,6 +63,9 @@ class CompiledOps:
         self._arguments.write([t, *y])
         self.code.call(key, lambda: body(self._arguments[0], self._arguments.read()[1:]), seldom)
 
+    def rarely(self, condition: Any) -> Iterator[None]:
+        return self.code.when(condition, rare=True)
+
     def f(self, t: Any, y: Any, seldom: bool = False) -> np.ndarray:
         graph = self.model.graph
         if seldom or self._inlined + len(graph.nodes) > _MOST_INLINED_NODES:
@@ -75,6 +78,9 @@ class CompiledOps:
             slope = self.evaluate(graph, t, y)
         self._uncounted_calls += 1
         return vector(slope)
+
+    def f_into(self, rows: Any, i: int, t: Any, y: Any) -> None:
+        rows[i] = self.f(t, y)
 
     def f_seldom(self, t: Any, y: Any) -> np.ndarray:
         return self.f(t, y, seldom=True)
@@ -137,13 +143,18 @@ class CompiledOps:
         if weights.ndim == 2:
             return np.array([self.combine(row, rows, factor, base) for row in weights])
         terms = [(weight, rows[j]) for j, weight in enumerate(weights.tolist()) if weight]
-        if base is None or not terms:
+        if not terms or (base is None and not isinstance(factor, Value)):
             total = sum((row * weight for weight, row in terms), self.zeros()) * factor
             return total if base is None else base + total
         # The newest row is ready last, so it enters last, in a single multiply-add.
         *older, (weight, newest) = terms
         total = sum((row * weight for weight, row in older), self.zeros())
-        return (base + total * factor) + newest * (factor * weight)
+        total = total * factor if base is None else base + total * factor
+        return total + newest * (factor * weight)
+
+    def mixer(self, matrix: Any, h: Any, y: Any) -> tuple[Any, Any]:
+        rows = self.zeros(matrix.shape[1] - 1)
+        return rows, lambda i: self.combine(matrix[i, 1:], rows, h, y if matrix[i, 0] else None)
 
     def where(self, condition: Any, if_true: Any, if_false: Any) -> Any:
         return self.code.select(condition, if_true, if_false)
@@ -163,7 +174,8 @@ class CompiledOps:
         return vector(map(self.maximum, a, b))
 
     def inner(self, a: Any, b: Any) -> Any:
-        return self.total(a * b) * (1 / a.size)
+        products = (a * b).ravel()
+        return products[0] + sum(products[1::2]) + sum(products[2::2])
 
     def total(self, values: Any) -> Any:
         entries = list(values.flat)
@@ -171,9 +183,9 @@ class CompiledOps:
             entries = [sum(entries[k : k + 2]) for k in range(0, len(entries), 2)]
         return entries[0]
 
-    def finite(self, values: Any) -> Any:
+    def finite(self, values: Any, more: Any = ()) -> Any:
         # Zero times anything finite is zero, and otherwise NaN.
-        total = sum(self.code.arithmetic("fmul", entry, 0.0) for entry in values.flat)
+        total = sum(self.code.arithmetic("fmul", entry, 0.0) for entry in (*values.flat, *more))
         return total == 0
 
     def bounded(self, value: Any) -> Any:
@@ -185,8 +197,8 @@ class CompiledOps:
     def log2(self, value: Any) -> Any:
         return functions.log2(self.code, value)
 
-    def exp2(self, value: Any) -> Any:
-        return functions.exp2(self.code, value)
+    def exp2(self, value: Any, factor: Any = 1) -> Any:
+        return functions.exp2(self.code, value, factor)
 
 
 class _Parameters:

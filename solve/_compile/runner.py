@@ -34,6 +34,15 @@ class Kernel:
         self.place, self.progress = ops.recorder.offset, ops.progress_offset
         self.row_length = ops.recorder.row_length
 
+    def run_at_once(self, given: Any, fuel: int, first_row: Any) -> tuple[list[float], np.ndarray]:
+        """Begin a run that keeps its steps, and advance it once. Gives progress and rows."""
+        work, rows = self.workspace(), np.empty((fuel + 1, self.row_length))
+        self.fill(work, 0, *given, 0, 1, 0, _NOT_STARTED)
+        work[self.progress + 1], rows[0] = fuel, first_row
+        self.machine_code.run(work, None, None, address(rows), None, None)
+        rows.resize((int(work[self.place + 1]), self.row_length), refcheck=False)
+        return work[self.progress : self.progress + _FIELDS], rows
+
 
 class CompiledRunner:
     is_compiled = True

@@ -23,7 +23,7 @@ def by_time(ops: Any, step: Any) -> np.ndarray:
 
 
 class DifferenceJacobian:
-    """With a sparsity pattern, columns that share no row are moved at once (Curtis et al., 1974)."""
+    """Given a pattern, columns that share no row are moved at once (Curtis et al., 1974)."""
 
     def __init__(self, ops: Any, task: Any) -> None:
         self.ops, self.task = ops, task

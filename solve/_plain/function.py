@@ -47,6 +47,28 @@ class PlainFunction:
 
         return f
 
+    def storing(self, f: Callable[[Any, np.ndarray], np.ndarray]) -> Callable[..., None]:
+        """`Ops.f_into`. For plain doubles it spares the copies, as `f` has been checked by then."""
+        task, progress = self.task, self.progress
+        fun, args, size = task.fun, task.args, len(task.y0)
+
+        def store_checked(rows: np.ndarray, i: int, t: Any, y: np.ndarray) -> None:
+            rows[i] = f(t, y)
+
+        def store(rows: np.ndarray, i: int, t: Any, y: np.ndarray) -> None:
+            progress.nfev += 1
+            returned = fun(t, y, *args)
+            try:
+                if len(returned) == size:
+                    rows[i] = returned
+                    return
+            except (TypeError, ValueError):
+                pass
+            rows[i] = self._converted(returned)
+
+        special = task.precision.digits is not None or task.is_complex or task.vectorized
+        return store_checked if special or type(self) is not PlainFunction else store
+
     def _converted(self, returned: Any) -> np.ndarray:
         task = self.task
         size, under_way = len(task.y0) // (1 + task.is_complex), self.progress.nfev > 1
@@ -77,6 +99,8 @@ def slope_from(
     under_way: bool = False,
 ) -> np.ndarray:
     """What f returned as a vector like y0, or an error that says how it differs."""
+    if isinstance(returned, float) and size == 1 and precision is DOUBLE:
+        return np.array([returned])
     entries = np.array(returned, dtype=None if isinstance(returned, np.ndarray) else object)
     if entries.size != size or (entries.ndim > 1 and size not in entries.shape):
         got = "None" if returned is None or entries.tolist() is None else f"shape {entries.shape}"

@@ -28,7 +28,7 @@ class PlainOps:
         self.progress = function.progress = SimpleNamespace(**Progress()._asdict())
         self.recorder = PlainRecorder(self.settings)
         self.f = self.f_seldom = function.checked()
-        self._zero = self.zeros()
+        self.f_into = function.storing(self.f)
 
     def f_by_time(self, step: Any) -> np.ndarray:
         return self.function.by_time(self, step)
@@ -44,6 +44,8 @@ class PlainOps:
     @staticmethod
     def when(condition: Any) -> tuple[None, ...]:
         return _ONCE if condition else ()
+
+    rarely = when
 
     @staticmethod
     def unless(condition: Any) -> tuple[None, ...]:
@@ -74,6 +76,11 @@ class PlainOps:
             total += base
         return total
 
+    def mixer(self, matrix: Any, h: Any, y: Any) -> tuple[Any, Any]:
+        weights, rows = matrix * h, np.zeros((matrix.shape[1], self.size))
+        weights[:, 0], rows[0] = matrix[:, 0], y
+        return rows[1:], lambda i: weights[i].dot(rows)
+
     @staticmethod
     def where(condition: Any, if_true: Any, if_false: Any) -> Any:
         return if_true if condition else if_false
@@ -91,13 +98,15 @@ class PlainOps:
         return a if a < b else b
 
     def inner(self, a: Any, b: Any) -> Any:
-        return float(a.ravel().dot(b.ravel())) / a.size
+        return float(a.dot(b) if a.ndim == 1 else np.vdot(a, b))
 
     def total(self, values: Any) -> Any:
         return float(values.sum())
 
-    def finite(self, vector: Any) -> bool:
-        return bool(vector.dot(self._zero) == 0 if vector.ndim == 1 else np.isfinite(vector).all())
+    def finite(self, values: Any, more: Any = None) -> bool:
+        more = values if more is None else more
+        # One product settles it, unless that overflows.
+        return math.isfinite(self.inner(values, more)) or bool(np.isfinite([values, more]).all())
 
     def bounded(self, value: Any) -> Any:
         return self.maximum(self.minimum(value, HUGE), TINY)
@@ -106,10 +115,10 @@ class PlainOps:
         return math.sqrt(value)
 
     def log2(self, value: Any) -> Any:
-        return math.log2(value)
+        return math.log2(value) if value > 0 else -1023.0
 
-    def exp2(self, value: Any) -> Any:
-        return 2.0**value
+    def exp2(self, value: Any, factor: Any = 1) -> Any:
+        return 2.0**value * factor
 
 
 class ManyDigitOps(PlainOps):
@@ -135,14 +144,18 @@ class ManyDigitOps(PlainOps):
         total[:] = [self.mp.fdot(weights[used], column) for column in rows[used].T]
         return total * factor if base is None else total * factor + base
 
+    def mixer(self, matrix: Any, h: Any, y: Any) -> tuple[Any, Any]:
+        rows = self.zeros(matrix.shape[1] - 1)
+        return rows, lambda i: self.combine(matrix[i, 1:], rows, h, y if matrix[i, 0] else None)
+
     def inner(self, a: Any, b: Any) -> Any:
-        return self.mp.fdot(a.flat, b.flat) / a.size
+        return self.mp.fdot(a.flat, b.flat)
 
     def total(self, values: Any) -> Any:
         return self.mp.fsum(values.flat)
 
-    def finite(self, vector: Any) -> bool:
-        return all(map(self.mp.isfinite, vector.flat))
+    def finite(self, values: Any, more: Any = None) -> bool:
+        return all(map(self.mp.isfinite, [*values.flat, *(() if more is None else more)]))
 
     def bounded(self, value: Any) -> Any:
         huge = self.mp.ldexp(1, 1000 * self.mp.prec)
@@ -152,8 +165,8 @@ class ManyDigitOps(PlainOps):
         return self.mp.sqrt(value)
 
     def log2(self, value: Any) -> Any:
-        mantissa, exponent = self.mp.frexp(value)
+        mantissa, exponent = self.mp.frexp(value or self.bounded(value))
         return math.log2(mantissa) + exponent
 
-    def exp2(self, value: Any) -> Any:
-        return self.mp.ldexp(2.0 ** (value % 1), int(value // 1))
+    def exp2(self, value: Any, factor: Any = 1) -> Any:
+        return self.mp.ldexp(2.0 ** (value % 1), int(value // 1)) * factor

@@ -3,7 +3,7 @@
 from .control import StepControl
 from .driver import Driver
 from .interpolants import value_and_slope
-from .ops import Ops, Scalar
+from .ops import Condition, Ops, Scalar
 from .run import HUGE, NO_FAULT, NOT_FINITE, RUNNING, STEP_UNDERFLOW, TINY
 from .stepper import Step, Stepper, Trial
 from .stiffness import StiffnessWatch
@@ -24,34 +24,45 @@ class AdaptiveDriver(Driver):
         for _ in ops.when((ops.settings.h == 0) & (progress.status == RUNNING)):
             progress.h = self.control.first_step(progress.y, self.point.slope)
 
-    def attempt(self) -> None:
+    def _next_step(self) -> tuple[Step, Condition, Condition]:
+        """The step, whether it is the last, and whether there is none shorter."""
         ops, settings, progress, point = self.ops, self.ops.settings, self.ops.progress, self.point
-        t, y = progress.t, progress.y
+        t, y, direction = progress.t, progress.y, settings.direction
+        size = self.stepper.limit(point.first_time, y, progress.h)
         smallest = 8 * ops.epsilon * abs(t) + TINY
-        size = self.stepper.limit(point.first_time, y, ops.minimum(progress.h, settings.max_step))
-        size = ops.maximum(size, smallest)
-        reached = t + settings.direction * size
-        last = (reached - settings.t1) * settings.direction >= 0
-        t_new = ops.where(last, settings.t1, reached)
-        last_time = ops.where(last, settings.last_time, reached)
-        step = Step(t, t_new, t_new - t, y, point.carry, point.slope, point.first_time, last_time)
+        largest = ops.minimum(settings.max_step, abs(settings.t1 - t) - smallest)
+        reached = t + direction * size
+        end = ops.scratch(t=reached, time=reached, last=False, shortest=False)
+        for _ in ops.rarely(ops.negate((size > smallest) & (size < largest))):
+            size = ops.maximum(ops.minimum(size, ops.minimum(settings.max_step, HUGE)), smallest)
+            reached = t + direction * size
+            last = (reached - settings.t1) * direction >= 0
+            end.t = ops.where(last, settings.t1, reached)
+            end.time = ops.where(last, settings.last_time, reached)
+            end.last, end.shortest = last, ops.minimum(size, abs(settings.t1 - t)) <= smallest
+        step = Step(t, end.t, end.t - t, y, point.carry, point.slope, point.first_time, end.time)
+        return step, end.last, end.shortest
+
+    def attempt(self) -> None:
+        ops, progress = self.ops, self.ops.progress
+        step, last, shortest = self._next_step()
         trial = self.stepper.attempt(step)
         error = trial.error
         if self.dense and self.stepper.is_implicit:
             error = self._with_interpolation_error(step, trial)
-        finite = ops.finite(trial.y + trial.slope)
+        finite = ops.finite(trial.y, trial.slope)
         accepted = (error <= 1) & finite & (trial.fault == NO_FAULT)
         for _ in ops.when(accepted):
             progress.h = self.control.after_success(abs(step.h), error)
             self.accept(step, trial, last)
             if self.stiffness:
                 self.stiffness.observe(step, trial)
-        for _ in ops.unless(accepted):
+        for _ in ops.rarely(ops.negate(accepted)):
             cause = ops.where(finite & (error >= 0), STEP_UNDERFLOW, NOT_FINITE)
             cause = ops.where(trial.fault == NO_FAULT, cause, trial.fault)
             progress.h = self.control.after_failure(abs(step.h), error, cause)
             progress.nrejected = progress.nrejected + 1
-            progress.status = ops.where(ops.minimum(size, abs(step.h)) <= smallest, cause, RUNNING)
+            progress.status = ops.where(shortest, cause, RUNNING)
 
     def _with_interpolation_error(self, step: Step, trial: Trial) -> Scalar:
         """On a stiff problem a step can end well and be far off in between; the defect tells."""

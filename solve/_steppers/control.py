@@ -23,7 +23,7 @@ class StepControl:
         last.exponent = 1 / self.stepper.error_order
 
     def first_step(self, y: Vector, slope: Vector) -> Scalar:
-        """From two differences of the solution (Hairer, Nørsett and Wanner, Solving ODEs I, II.4)."""
+        """From two slopes (Hairer, Nørsett and Wanner, Solving ODEs I, II.4)."""
         ops, settings = self.ops, self.ops.settings
         if self.stepper.sizes_itself:
             return HUGE
@@ -47,22 +47,25 @@ class StepControl:
         ops, settings, last = self.ops, self.ops.settings, self.last
         if self.stepper.sizes_itself:
             return size * 1e6
-        log_error, exponent = 0.5 * ops.log2(error + TINY), last.exponent
+        log_square, exponent = ops.log2(error), last.exponent
         if self.stepper.is_implicit:
-            change = self._predictive(size, log_error)
+            change = self._predictive(size, 0.5 * log_square)
         else:
             memory = settings.damping * exponent
             change = settings.log_safety + memory * last.log_error
-            change = change - (exponent - 0.75 * memory) * log_error
-        change = ops.minimum(ops.maximum(change, settings.log_shrink), last.log_ceiling)
-        last.log_error = ops.maximum(log_error, _LOG_SMALLEST_REMEMBERED)
+            change = change - (0.5 * exponent - 0.375 * memory) * log_square
+        bounded = ops.scratch(change=change)
+        for _ in ops.rarely((change < settings.log_shrink) | (change > last.log_ceiling)):
+            bounded.change = ops.minimum(ops.maximum(change, settings.log_shrink), last.log_ceiling)
+        change = bounded.change
+        last.log_error = ops.maximum(0.5 * log_square, _LOG_SMALLEST_REMEMBERED)
         last.log_ceiling = settings.log_growth
         if self.stepper.keeps_factors:
             change = ops.where((change > 0) & (change < _LOG_HELD_GROWTH), 0.0, change)
-        return size * ops.exp2(change)
+        return ops.exp2(change, size)
 
     def _predictive(self, size: Scalar, log_error: Scalar) -> Scalar:
-        """Stiff solutions steepen for many steps in a row, so follow the trend (Gustafsson, 1994)."""
+        """Stiff solutions steepen over many steps, so follow the trend (Gustafsson, 1994)."""
         ops, settings, last = self.ops, self.ops.settings, self.last
         trend = ops.log2(size / ops.maximum(last.size, size * 1e-30))
         trend = trend + (ops.maximum(last.log_error, -6.6) - log_error) * last.exponent

@@ -40,7 +40,7 @@ class Coupled(Stepper):
             self.last.curve, self.last.h = self.ops.zeros(self.tableau.stages), 1e300
 
     def attempt(self, step: Step) -> Trial:
-        ops, tableau = self.ops, self.tableau
+        tableau = self.tableau
         self.newton.prepare(step)
         late = max(range(tableau.stages), key=tableau.nodes.__getitem__)
         z, fault = self.newton.solve(

@@ -45,13 +45,13 @@ class CoupledScheme:
 
     @property
     def is_radau_like(self) -> bool:
-        """Whether the collocation polynomial ends on the solution and is free in its first slope."""
+        """Whether the collocation polynomial ends on the solution and has a free first slope."""
         tableau = self.tableau
         return self.is_collocation and tableau.ends_on_solution and 0 not in tableau.nodes
 
     @cached_property
     def collocation_matrix(self) -> np.ndarray:
-        """To the polynomial from the increments; h times the first slope is last, if 0 is a node."""
+        """To the polynomial from the increments and, if 0 is a node, h times the first slope."""
         nodes = tuple(node for node in self.tableau.c if node != 0)
         return fit(nodes, (0,) * (self.tableau.stages - len(nodes)), self.precision)
 

@@ -18,7 +18,7 @@ class Diagonal(Stepper):
     def __init__(self, ops: Ops, scheme: Tableau, adaptive: bool, to_rounding: bool) -> None:
         super().__init__(ops, scheme, adaptive)
         self.diagonal = scheme.precision.array(scheme.A.diagonal()).tolist()
-        self.newton = Newton(ops, sorted(set(self.diagonal) - {0}), to_rounding)
+        self.newton = Newton(ops, sorted(set(self.diagonal) - {0}), to_rounding, slow_rate=0.05)
         if adaptive:
             self.error_order = scheme.error_order
 

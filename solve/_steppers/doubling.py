@@ -1,5 +1,6 @@
 """An error estimate for any one-step method: one whole step against two halves (Richardson)."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 from .interpolants import fit, hermite
@@ -29,12 +30,12 @@ class Doubling(Stepper):
     def attempt(self, step: Step) -> Trial:
         ops, h = self.ops, step.h / 2
         middle = step.t + h
-        whole = self.whole.attempt(step._replace(needs_slope=False))
-        left = step._replace(t_new=middle, h=h, last_time=middle)
+        whole = self.whole.attempt(replace(step, needs_slope=False))
+        left = replace(step, t_new=middle, h=h, last_time=middle)
         first = self.half.attempt(left)
         self.half.accept(left, first)
-        right = step._replace(
-            t=middle, first_time=middle, h=h, y=first.y, carry=first.carry, slope=first.slope
+        right = replace(
+            step, t=middle, first_time=middle, h=h, y=first.y, carry=first.carry, slope=first.slope
         )
         second = self.half.attempt(right)
         self.half.accept(right, second)
@@ -59,7 +60,7 @@ class Doubling(Stepper):
         if not self.is_implicit and self.order > 5:
             return hermite(ops, step, trial, self.order)
         if self.is_implicit and self.order > 8:
-            curve = self.whole.interpolant(step, whole._replace(slope=trial.slope))
+            curve = self.whole.interpolant(step, replace(whole, slope=trial.slope))
             if len(curve) > 5:
                 curve[0] = curve[0] + (trial.increment - whole.increment)
                 return curve

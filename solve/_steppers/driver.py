@@ -20,7 +20,7 @@ class Driver:
         slope = ops.f_seldom(settings.first_time, y)
         progress.t, progress.y, progress.h = settings.t0, y, settings.h
         point.slope, point.carry, point.first_time = slope, ops.zeros(), settings.first_time
-        progress.status = ops.where(ops.finite(slope) & ops.finite(y), RUNNING, NOT_FINITE)
+        progress.status = ops.where(ops.finite(y, slope), RUNNING, NOT_FINITE)
         self.stepper.start(y, slope)
 
     def advance(self) -> None:
@@ -50,7 +50,7 @@ class Driver:
         sound = ops.finite(trial.y) & (trial.fault == NO_FAULT)
         for _ in ops.when(sound):
             self.accept(step, trial, last)
-        for _ in ops.unless(sound):
+        for _ in ops.rarely(ops.negate(sound)):
             progress.status = ops.where(trial.fault == NO_FAULT, NOT_FINITE, trial.fault)
 
     def accept(self, step: Step, trial: Trial, last: Condition) -> None:
@@ -61,7 +61,7 @@ class Driver:
         point.slope, point.carry, point.first_time = trial.slope, trial.carry, step.t_new
         count = progress.nsteps + 1
         progress.nsteps = count
-        for _ in ops.when(last | (count >= ops.settings.max_steps)):
+        for _ in ops.rarely(last | (count >= ops.settings.max_steps)):
             progress.status = ops.where(last, FINISHED, TOO_MANY_STEPS)
 
     def _record(self, step: Step, trial: Trial) -> None:

@@ -14,38 +14,37 @@ class Explicit(Stepper):
         super().__init__(ops, scheme, adaptive)
         self.stability_boundary = scheme.stability_boundary
         self.computed = scheme.stages - scheme.ends_on_solution
-        self.weights_used = scheme.weights[: self.computed]
         if adaptive:
             self.error_order = scheme.error_order
             if scheme.cruder_estimate:
                 self.error_order = 2 * scheme.error_order - scheme.cruder_estimate[1] - 1
+        self.matrix = scheme.with_error_row if adaptive else scheme.with_weights
 
     def attempt(self, step: Step) -> Trial:
-        ops, scheme, h = self.ops, self.scheme, step.h
-        f, combine, rows, nodes = ops.f, ops.combine, scheme.rows, scheme.nodes
-        stages = ops.zeros(scheme.stages)
-        stages[0] = step.slope if scheme.starts_with_slope else f(step.time(nodes[0]), step.y)
+        ops, scheme, time = self.ops, self.scheme, step.time
+        f_into, nodes = ops.f_into, scheme.nodes
+        stages, mix = ops.mixer(self.matrix, step.h, step.y)
+        stages[0] = step.slope if scheme.starts_with_slope else ops.f(time(nodes[0]), step.y)
         for i in range(1, self.computed):
-            stages[i] = f(step.time(nodes[i]), combine(rows[i], stages, h, step.y))
-        increment = combine(self.weights_used, stages, h)
+            f_into(stages, i, time(nodes[i]), mix(i))
+        increment = mix(scheme.stages)
         y, carry = self.land(step, increment)
         slope = self.slope_at_end(step, y)
         if scheme.ends_on_solution:
             stages[-1] = slope
         if not self.adaptive:
             return Trial(increment, y, carry, slope, stages)
-        deviation = combine(scheme.error_weights, stages, h)
-        return Trial(
-            increment, y, carry, slope, stages, deviation, self._error(step, y, stages, deviation)
-        )
-
-    def _error(self, step: Step, y: Vector, stages: Rows, deviation: Vector) -> Scalar:
+        deviation = mix(scheme.stages + 1)
         error = self.error(step, y, deviation)
-        if self.scheme.cruder_estimate is None:
-            return error
-        # Two estimates extrapolate to one of the method's own order, as in Hairer's DOP853.
-        cruder = self.ops.combine(self.scheme.cruder_estimate[0], stages, step.h)
-        return error * (error / (error + 0.01 * self.error(step, y, cruder) + TINY))
+        if scheme.cruder_estimate:
+            error = self._sharpened(error, step, y, stages)
+        return Trial(increment, y, carry, slope, stages, deviation, error)
+
+    def _sharpened(self, error: Scalar, step: Step, y: Vector, stages: Rows) -> Scalar:
+        """Two estimates extrapolate to one of the method's own order, as in Hairer's DOP853."""
+        weights, _ = self.scheme.cruder_estimate or (None, 0)
+        cruder = self.error(step, y, self.ops.combine(weights, stages, step.h))
+        return error * (error / (error + 0.01 * cruder + TINY))
 
     def interpolant(self, step: Step, trial: Trial) -> Rows:
         ops, scheme = self.ops, self.scheme

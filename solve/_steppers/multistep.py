@@ -19,7 +19,7 @@ from .stepper import Step, Stepper, Trial
 
 
 class Formula:
-    """increment = leak*y + by_increments·(earlier increments) + h*(by_slopes·f + implicit*f_new)."""
+    """increment = leak*y + by_increments·increments + h*(by_slopes·f + implicit*f_new)."""
 
     def __init__(self, table: Any, steps: int, precision: Precision) -> None:
         numbers = approximate(table, precision.table_digits)

@@ -5,7 +5,7 @@ from typing import Any
 
 from .ops import Condition, Ops, Rows, Scalar, Vector
 from .run import HUGE, NO_CONVERGENCE, NO_FAULT, NOT_FINITE, SINGULAR, TINY
-from .stepper import Step
+from .stepper import Step, tolerance_weights
 
 _ITERATING = -1
 _MOST_ADAPTIVE_ITERATIONS = 7
@@ -18,7 +18,11 @@ Point = Callable[[Rows], tuple[Scalar, Vector]]
 class Newton:
     """Holds I - h*shift*J factored for each shift, and iterates z += correction(z)."""
 
-    def __init__(self, ops: Ops, shifts: Sequence[Any], to_rounding: bool) -> None:
+    def __init__(
+        self, ops: Ops, shifts: Sequence[Any], to_rounding: bool, slow_rate: float = 1e-3
+    ) -> None:
+        """With tolerances, a contraction worse than `slow_rate` calls for a new Jacobian."""
+        self.slow_rate = slow_rate
         self.ops = ops
         self.shifts = shifts
         self.to_rounding = to_rounding
@@ -63,8 +67,8 @@ class Newton:
     ) -> tuple[Rows, Scalar]:
         """Simplified Newton with the tests of Hairer and Wanner, Solving ODEs II, IV.8."""
         ops, kept, settings = self.ops, self.kept, self.ops.settings
-        reach = abs(step.y + (guess if guess.ndim == 1 else guess[-1]))
-        weights = 1 / (settings.atol + settings.rtol * ops.larger(abs(step.y), reach))
+        rows = guess.reshape(-1, ops.size)
+        weights = tolerance_weights(ops, step.y, step.y + rows[-1], len(rows))
         tolerance = settings.newton_tolerance
         verdict = ops.where(sound & kept.regular, _ITERATING, SINGULAR)
         now = ops.scratch(z=guess, size=HUGE, rate=0.0, count=0, verdict=verdict)
@@ -79,7 +83,7 @@ class Newton:
             failure = ops.where(ops.finite(change), NO_CONVERGENCE, NOT_FINITE)
             now.verdict = ops.where(converged, NO_FAULT, ops.where(hopeful, _ITERATING, failure))
             now.z, now.size, now.rate, now.count = now.z + change, size, rate, count
-        slow = (now.verdict != NO_FAULT) | (now.count > 2) & (now.rate > 1e-3)
+        slow = (now.verdict != NO_FAULT) | (now.count > 2) & (now.rate > self.slow_rate)
         kept.stale = kept.stale | slow
         return now.z, now.verdict
 

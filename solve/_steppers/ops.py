@@ -69,6 +69,9 @@ class Ops(Protocol):
 
     def f(self, t: Scalar, y: Vector) -> Vector: ...
 
+    def f_into(self, rows: Rows, i: int, t: Scalar, y: Vector) -> None:
+        """rows[i] = f(t, y), for a y that is not used again."""
+
     def f_seldom(self, t: Scalar, y: Vector) -> Vector:
         """`f` where a call is better than a copy of its code."""
 
@@ -82,6 +85,10 @@ class Ops(Protocol):
         ...
 
     def when(self, condition: Condition) -> Iterable[None]: ...
+
+    def rarely(self, condition: Condition) -> Iterable[None]:
+        """`when`, for a condition that seldom holds: the processor need not wait for it."""
+        ...
 
     def unless(self, condition: Condition) -> Iterable[None]: ...
 
@@ -112,6 +119,13 @@ class Ops(Protocol):
     def combine(self, weights: Any, rows: Rows, factor: Scalar = 1, base: Vector = None) -> Any:
         """base + factor * (weights @ rows), for constant weights of one or two dimensions."""
 
+    def mixer(self, matrix: Any, h: Scalar, y: Vector) -> tuple[Rows, Callable[[int], Vector]]:
+        """Zero rows, and a function that gives matrix[i, 0]*y + h * (matrix[i, 1:] @ rows).
+
+        It is `combine` for rows that are filled one by one, and much quicker when interpreted.
+        """
+        ...
+
     def where(self, condition: Condition, if_true: Any, if_false: Any) -> Any: ...
 
     def within(self, values: Rows, bound: Vector) -> Rows:
@@ -125,11 +139,11 @@ class Ops(Protocol):
     def larger(self, a: Vector, b: Vector) -> Vector: ...
 
     def inner(self, a: Rows, b: Rows) -> Scalar:
-        """The mean of the products of the entries."""
+        """The sum of the products of the entries."""
 
     def total(self, values: Rows) -> Scalar: ...
 
-    def finite(self, vector: Vector) -> Condition: ...
+    def finite(self, values: Rows, more: Vector = None) -> Condition: ...
 
     def bounded(self, value: Scalar) -> Scalar:
         """A size as a number that `log2` can take: tiny for zero, and huge for NaN."""
@@ -137,6 +151,7 @@ class Ops(Protocol):
     def sqrt(self, value: Scalar) -> Scalar: ...
 
     def log2(self, value: Scalar) -> Scalar:
-        """Of a positive, finite number, to nine digits or more. Likewise `exp2`."""
+        """Of a finite number, to six decimals or more; of zero, below -1000."""
 
-    def exp2(self, value: Scalar) -> Scalar: ...
+    def exp2(self, value: Scalar, factor: Scalar = 1) -> Scalar:
+        """factor * 2**value, to eight digits or more."""

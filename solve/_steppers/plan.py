@@ -107,11 +107,10 @@ class Plan:
 
 
 def plan_for(method: Any, adaptive: bool, dense: bool, precision: Precision) -> Plan:
-    # Tables can be equal in their numbers and still differ in what they state.
-    stated = tuple(getattr(method, key, None) for key in ("name", "order", "embedded_order"))
-    return _plan(method, adaptive, dense, precision, stated)
+    # Equal tables can differ in their names, which messages use.
+    return _plan(method, adaptive, dense, precision, getattr(method, "name", None))
 
 
 @lru_cache(maxsize=512)
-def _plan(method: Any, adaptive: bool, dense: bool, precision: Precision, stated: Any) -> Plan:
+def _plan(method: Any, adaptive: bool, dense: bool, precision: Precision, name: Any) -> Plan:
     return Plan(method, adaptive, dense, precision)

@@ -1,6 +1,7 @@
 """Rosenbrock methods, in the form that needs no product with the Jacobian.
 
-With u = Γk, stage i is (I - hγJ) u_i = γ (h f(t + c_i h, y + Σ a_ij u_j) + Σ C_ij u_j + h² d_i f_t).
+With u = Γk, stage i is
+(I - hγJ) u_i = γ (h f(t + c_i h, y + Σ a_ij u_j) + Σ C_ij u_j + h² d_i f_t).
 """
 
 from fractions import Fraction

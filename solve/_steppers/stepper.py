@@ -1,13 +1,15 @@
 """What all steppers share: the step asked for, the trial that answers it, and the interface."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from .interpolants import chebyshev_curve
 from .ops import Condition, Ops, Rows, Scalar, Vector
 from .run import NO_FAULT
 
 
-class Step(NamedTuple):
+@dataclass(slots=True)
+class Step:
     t: Scalar
     t_new: Scalar
     h: Scalar
@@ -27,7 +29,8 @@ class Step(NamedTuple):
         return self.last_time if node == 1 else self.t + node * self.h
 
 
-class Trial(NamedTuple):
+@dataclass(slots=True)
+class Trial:
     increment: Vector
     y: Vector
     carry: Vector
@@ -96,10 +99,14 @@ class Stepper:
         return end.slope
 
     def weights(self, y: Vector, y_new: Vector) -> Vector:
-        """One over the tolerance of each component."""
-        ops = self.ops
-        return 1 / (ops.settings.atol + ops.settings.rtol * ops.larger(abs(y), abs(y_new)))
+        return tolerance_weights(self.ops, y, y_new)
 
     def error(self, step: Step, y_new: Vector, deviation: Vector) -> Scalar:
-        scaled = deviation * self.weights(step.y, y_new)
+        scaled = deviation * tolerance_weights(self.ops, step.y, y_new)
         return self.ops.inner(scaled, scaled)
+
+
+def tolerance_weights(ops: Ops, y: Vector, y_new: Vector, rows: int = 1) -> Vector:
+    """Times these, the squares of so many rows of errors add up to 1 when at the tolerance."""
+    tolerance = ops.settings.atol + ops.settings.rtol * ops.larger(abs(y), abs(y_new))
+    return (ops.size * rows) ** -0.5 / tolerance

@@ -20,7 +20,7 @@ class StiffnessWatch:
 
     def observe(self, step: Step, trial: Trial) -> None:
         ops, settings, progress, tally = self.ops, self.ops.settings, self.ops.progress, self.tally
-        for _ in ops.when(progress.nsteps >= tally.next_look):
+        for _ in ops.rarely(progress.nsteps >= tally.next_look):
             score = tally.score + ops.where(self._at_boundary(step, trial), 1, -1)
             tally.score = score = ops.minimum(ops.maximum(score, 0), 2 * _LOOKS_TO_GIVE_UP)
             # A run that shows no sign of stiffness is looked at less and less often.
@@ -34,7 +34,7 @@ class StiffnessWatch:
                 progress.status = TOO_STIFF
 
     def _at_boundary(self, step: Step, trial: Trial) -> Condition:
-        """Power iteration on the Jacobian, from the error estimate, which a stiff mode dominates."""
+        """Power iteration on the Jacobian, from the error estimate, where stiff modes show."""
         ops = self.ops
         weights = self.stepper.weights(step.y, trial.y)
         scaled = trial.y * weights

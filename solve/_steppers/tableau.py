@@ -83,6 +83,15 @@ class Tableau(OneStepScheme):
         return self.precision.array(self.difference)
 
     @cached_property
+    def with_weights(self) -> np.ndarray:
+        """A above b, after a column that is 1 where y is to be added, for `Ops.mixer`."""
+        return self.precision.array([*[[1, *row] for row in self.A], [0, *self.b]])
+
+    @cached_property
+    def with_error_row(self) -> np.ndarray:
+        return np.vstack([self.with_weights, self.precision.array([0, *self.error_weights])])
+
+    @cached_property
     def cruder_estimate(self) -> tuple[np.ndarray, int] | None:
         """The weights and order of a second embedded row, if that is below the first."""
         for other in self.numbers.get("other_embedded", ()):

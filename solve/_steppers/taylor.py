@@ -83,7 +83,7 @@ class Taylor(Stepper):
         weights = self.weights(y, y)
         log_sizes = []
         for k in (ops.maximum(order - 1, 1), order):
-            term = ops.total(abs(self._terms(ops.index(k))) * weights) / ops.size
+            term = ops.total(abs(self._terms(ops.index(k))) * weights) * ops.size**-0.5
             log_sizes.append(-ops.log2(ops.bounded(term)) / k)
         return ops.minimum(ops.exp2(ops.minimum(*log_sizes) + settings.log_safety), size)
 

@@ -62,11 +62,11 @@ class TracedArray(np.ndarray):
     # An object array would give itself and zeros for these two, whatever it holds.
     @property
     def real(self) -> Any:  # type: ignore[override]
-        return _each(lambda entry: entry.real, self)
+        return for_each(lambda entry: entry.real, self)
 
     @property
     def imag(self) -> Any:  # type: ignore[override]
-        return _each(lambda entry: entry.imag, self)
+        return for_each(lambda entry: entry.imag, self)
 
 
 def traced_array(entries: Any) -> TracedArray:
@@ -91,7 +91,7 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Any, options: dict[str, An
 def apply_function(function: Any, args: Any, options: dict[str, Any]) -> Any:
     name = function.__name__
     if name == "where" and len(args) == 3:
-        return _each(_choose, *args)
+        return for_each(_choose, *args)
     if name == "clip" and len(args) == 3 and not options:
         value, low, high = args
         value = value if low is None else np.maximum(value, low)
@@ -101,7 +101,7 @@ def apply_function(function: Any, args: Any, options: dict[str, Any]) -> Any:
     if name == "angle" and len(args) == 1 and not options:
         return np.arctan2(args[0].imag, args[0].real)
     if name == "norm" and len(args) == 1 and options.keys() <= {"axis", "keepdims"}:
-        squares = _each(lambda entry: entry.real**2 + entry.imag**2, args[0])
+        squares = for_each(lambda entry: entry.real**2 + entry.imag**2, args[0])
         return np.sqrt(np.sum(squares, **options))
     if name in ("zeros_like", "empty_like", "ones_like", "full_like"):
         options = {**options, "dtype": object}
@@ -118,7 +118,7 @@ def _traced(result: Any) -> Any:
     return result
 
 
-def _each(function: Callable[..., Any], *values: Any) -> Any:
+def for_each(function: Callable[..., Any], *values: Any) -> Any:
     return _traced(np.frompyfunc(function, len(values), 1)(*map(_objects, values)))
 
 

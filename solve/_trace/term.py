@@ -65,8 +65,9 @@ def _binary(operation: str, reflected: bool = False) -> Callable[["Term", Any], 
             special = {"div": "truediv"}.get(operation, operation)
             return getattr(Pair.of(self, self), f"__{'r' * reflected}{special}__")(other)
         if isinstance(other, np.ndarray):
-            each = np.frompyfunc(lambda entry: method(self, entry), 1, 1)
-            return each(other.astype(object).view(type(other)) if other.ndim else other.item())
+            from .arrays import for_each
+
+            return for_each(lambda entry: method(self, entry), other)
         operand = self.lift(other)
         if operand is None:
             return NotImplemented
@@ -80,7 +81,7 @@ def _unary(operation: str) -> Callable[["Term"], "Term"]:
 
 
 class Term(Traced):
-    """A real value in a graph. Methods carry NumPy's names, which is how object arrays call them."""
+    """A real value in a graph. Methods have NumPy's names, by which object arrays call them."""
 
     __slots__ = ("graph", "node")
 

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from operator import call, is_
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import CodeType, FunctionType, MemberDescriptorType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -87,7 +87,7 @@ class Watch:
         kind = value if isinstance(value, type) else type(value)
         if _is_library(kind.__module__):
             return
-        attributes = getattr(value, "__dict__", {})
+        attributes = vars(value) if type(value).__dictoffset__ else {}
         for name in attributes:
             if name == "__call__" or not str(name).startswith("__"):
                 self._refer(partial(attributes.get, name))
@@ -95,8 +95,10 @@ class Watch:
             self._waiting += kind.__bases__
         else:
             self._contents.append(attributes.__len__)
-            for name in getattr(kind, "__slots__", ()):
-                self._refer(partial(getattr, value, name, None))
+            for base in kind.__mro__:
+                for name, member in vars(base).items():
+                    if isinstance(member, MemberDescriptorType):
+                        self._refer(partial(getattr, value, name, None))
             self._waiting.append(kind)
 
     def _follow_modules(self) -> None:

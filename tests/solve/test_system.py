@@ -1,0 +1,200 @@
+import math
+import pickle
+import random
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import sympy
+from odes import wavy
+from scipy.integrate import solve_ivp
+from scipy.special import erf
+
+from stepsmith import solve
+from stepsmith.solve._compile import jit
+
+TIGHT = {"rtol": 1e-11, "atol": 1e-11}
+
+
+def everything(t, y):
+    a, b = y
+    roots = np.sqrt(a) + np.cbrt(a + b) + a**b + a**0.3 + np.hypot(a, b) + 2.0**b
+    circular = np.tan(b) + np.arcsin(b / 3) + np.arccos(a / 3) + np.arctan2(a, b) + np.arctan(t)
+    hyperbolic = np.sinh(a) - np.cosh(b) + np.tanh(t) + np.arcsinh(a) + np.arccosh(2 + a)
+    others = np.expm1(b) + np.log1p(a) + np.log10(a) + erf(b) + np.arctanh(b / 3) + np.exp(-a * t)
+    return [(roots - circular) / 20, (hyperbolic - others) / (20 + np.cos(a) ** 2)]
+
+
+def kinked(t, y):
+    a, b = y
+    return [np.maximum(-a, -0.3) + abs(b - 0.6), np.where((t > 0.4) | (a < 0), np.sign(a), b) / 4]
+
+
+def with_arrays(t, y):
+    out = np.zeros_like(y)
+    out[:] = np.array([[0, 1], [-2, 0]]) @ y
+    out += np.clip(y, -5, 5) * np.linalg.norm(y) / 9 + np.roll(y, 1) * y.sum() / 9
+    return out - np.mean(y**2) + np.max(y - 3) / 9 + np.cross([*y, 0], [1, 2, 3])[:2] / 9
+
+
+@pytest.mark.parametrize("f", [everything, kinked, with_arrays])
+@pytest.mark.parametrize("method", ["dop853", "taylor", "rodas5p"])
+def test_what_can_be_traced(f, method):
+    wanted = solve_ivp(f, (0, 1), [0.4, 0.5], "DOP853", rtol=1e-13, atol=1e-13).y[:, -1]
+    sol = solve.ivp(solve.System(f), (0, 1), [0.4, 0.5], method, **TIGHT)
+    assert sol.y[:, -1] == pytest.approx(wanted, abs=2e-8 if f is kinked else 1e-10)
+    assert sol.nsteps < 300
+
+
+def test_complex_arithmetic():
+    def f(t, z, k):
+        return [
+            k * np.exp(1j * t) * z[1].conjugate() / z[0],
+            np.sin(z[0]) - abs(z[1]) ** 2 * z[1] ** 2 / 9 + np.sqrt(z.real[0] + z[1]),
+        ]
+
+    runs = [
+        solve.ivp(g, (0, 0.5), [1 + 1j, 0.5], "rk4", args=(0.3 - 1j,), steps=9)
+        for g in (f, solve.System(f))
+    ]
+    assert runs[1].y == pytest.approx(runs[0].y, rel=1e-13)
+
+
+def branches(t, y):
+    return -y if y[0] > 0 else y
+
+
+def fills_floats(t, y):
+    out = np.zeros(1)
+    out[0] = -y[0]
+    return out
+
+
+def swallows(t, y):
+    try:
+        return [math.sin(y[0])]
+    except TypeError:
+        return [0]
+
+
+@pytest.mark.parametrize(
+    ("f", "words"),
+    [
+        (branches, r"branches.*line \d+.*np.where"),
+        (lambda t, y: [max(y[0], 0)], "np.maximum"),
+        (lambda t, y: [math.sin(y[0])], "np.sin"),
+        (fills_floats, "empty_like"),
+        (swallows, "np.sin"),
+        (lambda t, y: y + random.random(), "each time"),
+        (lambda t, y: y * isinstance(t, float), "something else on numbers"),
+        (lambda t, y: np.linalg.solve([[2.0]], y), "numbers alone"),
+        (lambda t, y: [np.interp(t, [0, 1], [1, 2])], "Cannot compile"),
+        (lambda t, y: [[1, 2][int(t)]], "Cannot compile"),
+    ],
+)
+def test_what_cannot_be_traced_says_why(f, words):
+    assert solve.ivp(f, (0, 0.1), [1], "rk4", steps=1).success
+    with pytest.raises(solve.TraceError, match=words):
+        solve.ivp(solve.System(f), (0, 0.1), [1])
+
+
+RATE = 1.0
+
+
+def test_a_change_to_anything_that_f_reads_is_seen(monkeypatch):
+    array, listed, holder, scale = np.ones(1), {"k": [1.0]}, SimpleNamespace(k=1.0), 1.0
+
+    def helper():
+        return RATE * holder.k
+
+    f = solve.System(lambda t, y: [helper() * array[0] * listed["k"][0] * scale])
+
+    def gained():
+        return round(solve.ivp(f, (0, 1), [0]).y[0, -1], 9)
+
+    assert gained() == gained() == 1
+    monkeypatch.setitem(globals(), "RATE", 2.0)
+    assert gained() == 2
+    array[0] = 2
+    assert gained() == 4
+    listed["k"][0] = 2.0
+    assert gained() == 8
+    holder.k = 2.0
+    assert gained() == 16
+    scale = 2.0
+    assert gained() == 32
+
+
+@pytest.fixture
+def compilations(monkeypatch):
+    done, original = [], jit._object_code
+    monkeypatch.setattr(jit, "_object_code", lambda ir: done.append(ir) or original(ir))
+    return done
+
+
+@pytest.mark.parametrize("method", ["dp5", "taylor"])
+def test_new_numbers_never_recompile(compilations, method):
+    f = solve.System(lambda t, y, k, v: -k * y + v[1] * 0.123)
+    solve.ivp(f, (0, 1), [1], method, args=(1, [0, 1]))
+    sol = solve.ivp(f, (3, 1), [2], method, args=(-0.5, np.zeros(2)), max_step=0.1, **TIGHT)
+    assert sol.y[0, -1] == pytest.approx(2 / np.e)
+    assert len(compilations) == 1
+
+
+def test_arguments_that_shape_the_trace():
+    def f(t, y, count, name, function):
+        return [sum(function(t) for _ in range(count)) * {"up": 1, "down": -1}[name]]
+
+    system = solve.System(f)
+    ends = [
+        solve.ivp(system, (0, 1), [0], args=args, **TIGHT).y[0, -1]
+        for args in [(2, "up", np.cos), (3, "down", np.cos), (3, "down", np.exp)]
+    ]
+    assert ends == pytest.approx([2 * np.sin(1), -3 * np.sin(1), 3 - 3 * np.e])
+
+
+def test_the_disk_cache(compilations, monkeypatch, tmp_path):
+    from stepsmith.solve import _model
+
+    def run(folder, rate=0.77):
+        monkeypatch.setenv("STEPSMITH_CACHE", str(folder))
+        _model._models.clear()
+        sol = solve.ivp(solve.System(lambda t, y: [rate]), (0, 1), [0], "euler", steps=1)
+        assert sol.y[0, -1] == rate
+        return len(compilations)
+
+    assert [run(tmp_path), run(tmp_path)] == [1, 1]
+    (first,) = tmp_path.iterdir()
+    assert run(tmp_path, 0.78) == 2
+    (second,) = set(tmp_path.iterdir()) - {first}
+    sound = first.read_bytes()
+    for count, damaged in enumerate([b"", sound[:-9] + b"123456789", second.read_bytes()], 3):
+        first.write_bytes(damaged)
+        assert run(tmp_path) == count
+    assert run(first / "no folder can be made here") == 6
+    assert run("off") == 7
+
+
+def test_from_sympy():
+    t, x, v, k = sympy.symbols("t x v k")
+    push = sympy.Piecewise((sympy.pi, t < 5), (sympy.Max(x, 0), True))
+    system = solve.System.from_sympy([v, push - k * x], [x, v], time=t, parameters=[k])
+    exact = np.pi / 4 * (1 - np.cos(2))
+    for run in (solve.ivp, solve_ivp):
+        sol = run(system, (0, 1), [0, 0], args=(4,), **TIGHT)
+        assert sol.y[0, -1] == pytest.approx(exact)
+    assert pickle.loads(pickle.dumps(system))(6, [[1, -1], [2, 3]], 4).tolist() == [[2, 3], [-3, 4]]
+    with pytest.raises(ValueError, match="parameters"):
+        solve.ivp(system, (0, 1), [0, 0])
+    with pytest.raises(ValueError, match="rhs uses k"):
+        solve.System.from_sympy([k * x], [x])
+    with pytest.raises(TypeError, match="SymPy expressions"):
+        solve.System.from_sympy(["x"], [x])
+    with pytest.raises(solve.TraceError, match="gamma"):
+        solve.ivp(solve.System.from_sympy([sympy.gamma(x)], [x]), (0, 1), [1])
+
+
+def test_a_system_pickles_with_its_function():
+    system = solve.System(lambda t, y: wavy(t, y))
+    before = solve.ivp(system, (0, 1), [0, 1])
+    assert (solve.ivp(pickle.loads(pickle.dumps(system)), (0, 1), [0, 1]).y == before.y).all()
