@@ -66,7 +66,8 @@ class Section:
 
     @classmethod
     def load(cls, path: Path) -> Section:
-        source = read_text(path)
+        # Text copied from a web page or a chat brings no-break spaces and code fences with it.
+        source = re.sub(r"(?m)^```\w*[ \t]*$", "", read_text(path).replace("\xa0", " "))
         try:
             data = tomllib.loads(source, parse_float=Decimal)  # decimals keep all their digits
         except (ValueError, ArithmeticError, RecursionError) as error:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.pool import ThreadPool
 from threading import Event
 
-from .candidate import Candidate, prepare
+from .candidate import prepare
 from .case import run_case
 from .plan import Plan
 from .reference import Reference
@@ -15,6 +17,8 @@ from .results import Case, Cost, ProblemSummary, StudyResult
 from .runner import Runner
 
 Progress = Callable[[int, int, str], object]
+_Job = tuple[int, int]  # the numbers of a problem and a method
+_REPORT_SECONDS = 0.25
 
 
 def conduct(
@@ -35,22 +39,28 @@ def conduct(
         references.append(Reference(request))
 
     cancelled = Event()
+    running: dict[_Job, Runner] = {}
 
-    def work(job: tuple[int, int]) -> tuple[tuple[int, int], tuple[Case, list[Cost]]]:
+    def work(job: _Job) -> tuple[_Job, tuple[Case, list[Cost]]]:
         problem, method = job
-        runner = Runner(candidates[method], references[problem], cancelled)
-        return job, run_case(runner, plan.problems[problem], plan.tolerances)
+        running[job] = Runner(candidates[method], references[problem], cancelled)
+        return job, run_case(running[job], plan.problems[problem], plan.tolerances)
 
     jobs = [(p, m) for p in range(len(references)) for m in range(len(candidates))]
-    longest_first = sorted(jobs, key=lambda job: _brevity(candidates[job[1]]))
-    done: dict[tuple[int, int], tuple[Case, list[Cost]]] = {}
-    report(0, total, f"running {total} cases")
+    # Low orders need by far the most steps, so they must not be left to the end.
+    longest_first = sorted(jobs, key=lambda job: candidates[job[1]].summary.proved_order)
+    done: dict[_Job, tuple[Case, list[Cost]]] = {}
     # Compiled runs release the interpreter lock, and this pool does not hold up Ctrl-C.
     with ThreadPool(min(total, threads or _cores())) as pool:
         try:
-            for job, outcome in pool.imap_unordered(work, longest_first):
-                done[job] = outcome
-                report(len(done), total, f"{len(done)} of {total} cases done")
+            outcomes = pool.imap_unordered(work, longest_first)
+            while len(done) < total:
+                with suppress(multiprocessing.TimeoutError):
+                    job, outcome = outcomes.next(_REPORT_SECONDS)
+                    done[job] = outcome
+                    del running[job]
+                activities = [runner.activity for runner in list(running.values())[:2]]
+                report(len(done), total, "; ".join(activities))
         finally:
             cancelled.set()
 
@@ -71,11 +81,6 @@ def conduct(
     summaries = tuple(candidate.summary for candidate in candidates)
     cases = tuple(done[job][0] for job in jobs)
     return StudyResult(plan.title, summaries, tuple(problems), cases), references
-
-
-def _brevity(candidate: Candidate) -> int:
-    """Low orders need by far the most steps, so they must not be left to the end."""
-    return candidate.summary.proved_order
 
 
 def _cores() -> int:

@@ -102,7 +102,7 @@ class StudyResult:
         content = {"format": 1, "passed": self.passed, **asdict(self)}
         return json.dumps(content, indent=1, allow_nan=False) + "\n"
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         from .report import summary
 
         return summary(self)

@@ -40,6 +40,12 @@ class Runner:
         self.candidate, self.reference, self._cancelled = candidate, reference, cancelled
         self._samples: dict[int, _Sample] = {}
 
+    @property
+    def activity(self) -> str:
+        """How far the refinement has come, for a progress display in another thread."""
+        steps = max(list(self._samples), default=0)
+        return f"{self.candidate.summary.name} on {self.reference.problem.name}, {steps:,} steps"
+
     def cpu_seconds(self, steps: int) -> float:
         return self._sample(steps).cpu_seconds
 

@@ -82,6 +82,10 @@ def test_numbers_are_exact_at_any_precision(read):
         assert abs(end - mpmath.sqrt(2) * mpmath.exp(-mpmath.mpf(1) / 10)) < 1e-35
 
 
+def test_text_copied_from_a_web_page(read):
+    assert slope(read("```toml\n" + DECAY.replace(" ", "\xa0") + "```\n")) == [-2]
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_encodings_and_line_ends(read, encoding):
     problem = read(('title = "Décroissance"\n' + DECAY).replace("\n", "\r\n"), encoding)

@@ -172,7 +172,7 @@ def test_threads_change_no_error_and_progress_is_reported(study):
     assert [[r.error for r in c.runs] for c in one.cases] == [
         [r.error for r in c.runs] for c in two.cases
     ]
-    assert seen[-2:] == [(1, 2), (2, 2)]
+    assert list(dict.fromkeys(seen)) == [(0, 2), (1, 2), (2, 2)]
 
 
 @pytest.mark.parametrize(
