@@ -10,9 +10,10 @@ import sympy
 from flint import fmpq_poly
 
 from ...methods import Rosenbrock, RungeKutta, TableError
+from .. import _proof
 from .._proof.scalars import ONE, Number, array
 from .._proof.scalars import to_sympy as written
-from .._proof.tableau import Tableau
+from .._proof.tableau import Rows, Tableau
 from .arguments import Symbols, count, row, rows
 from .elimination import Case, families
 from .linear import exact_rows, sympy_rows
@@ -31,29 +32,31 @@ class Ansatz(NamedTuple):
     b: list[Any]
     c: list[Any]
     Gamma: list[list[Any]]  # empty for a Runge-Kutta method
+    b_hat: list[Any]  # empty unless a pair is sought
     asked: Requirements
     added: tuple[Any, ...]
 
-    def in_one_field(self) -> tuple[Tableau, Number, Any]:
+    def in_one_field(self) -> tuple[Rows, Number, Any]:
         """The tableau and the wanted R(∞) as exact numbers, and the field that holds them."""
         s, extra = len(self.b), [sympy.Dummy(), self.asked.r_infinity or 0]
-        *lines, b, c, (marker, limit) = exact_rows([*self.A, *self.Gamma, self.b, self.c, extra])
+        parts = [*self.A, *self.Gamma, self.b, self.c, self.b_hat, extra]
+        *lines, b, c, b_hat, (marker, limit) = exact_rows(parts)
         Gamma = array(lines[s:]) if self.Gamma else None
         tableau = Tableau(array(lines[:s]), array(b), array(c), array([ONE] * s), Gamma)
-        return tableau, limit, marker.field
+        return Rows(tableau, array(b_hat) if b_hat else None), limit, marker.field
 
 
-def ansatz(A: Any, b: Any, c: Any, asked: Requirements, Gamma: Any = None) -> Ansatz:
+def ansatz(
+    A: Any, b: Any, c: Any, asked: Requirements, Gamma: Any = None, b_hat: Any = None
+) -> Ansatz:
     """The user's arrays made square, with a symbol for each None."""
     weights = row(b, "b")
     s = count(len(weights), "the number of stages", 1, MAX_STAGES)
-    nodes = None if c is None else row(c, "c")
-    if nodes is not None and len(nodes) != s:
-        raise TableError(f"c has {len(nodes)} entries, but b has {s}")
+    nodes, second = _optional(c, "c", s), _optional(b_hat, "b_hat", s)
     main, extra = _square(A, "A", s), [] if Gamma is None else _square(Gamma, "Gamma", s)
     if any(x != 0 for i, line in enumerate(extra) for x in (*main[i][i:], *line[i + 1 :])):
         raise TableError("in a Rosenbrock table, A is strictly lower and Gamma lower triangular")
-    entries = [e for e in chain(*main, *extra, weights, nodes or ()) if e is not None]
+    entries = [e for e in chain(*main, *extra, weights, nodes, second) if e is not None]
     if any(p.free_symbols and not p.exp.is_Integer for e in entries for p in e.atoms(sympy.Pow)):
         raise TableError("entries must be rational functions of the unknowns")
 
@@ -63,7 +66,15 @@ def ansatz(A: Any, b: Any, c: Any, asked: Requirements, Gamma: Any = None) -> An
     sums = [sympy.Add(*line) for line in main]
     filled = symbols.fill(nodes or [None if len(x.free_symbols) > 1 else x for x in sums], "c")
     added = () if nodes else tuple(x for x, total in zip(filled, sums, strict=True) if x != total)
-    return Ansatz(main, symbols.fill(weights, "b"), filled, extra, asked, added)
+    weights, second = symbols.fill(weights, "b"), symbols.fill(second, "b_hat")
+    return Ansatz(main, weights, filled, extra, second, asked, added)
+
+
+def _optional(values: Any, name: str, size: int) -> list[Any]:
+    given = [] if values is None else row(values, name)
+    if values is not None and len(given) != size:
+        raise TableError(f"{name} has {len(given)} entries, but b has {size}")
+    return given
 
 
 def _square(matrix: Any, name: str, size: int) -> list[list[Any]]:
@@ -75,11 +86,13 @@ def _square(matrix: Any, name: str, size: int) -> list[list[Any]]:
 
 def solutions(problem: Ansatz) -> list[Any]:
     """A table for each family of real solutions. This may take very long."""
-    tableau, limit, field = problem.in_one_field()
+    general, limit, field = problem.in_one_field()
+    tableau = general.tableau
     # The nodes and the diagonal make the most natural parameters, so they are solved for last.
     diagonal = [line[i] for i, line in enumerate(problem.Gamma or problem.A)]
     kept = _symbols_in(chain(reversed(problem.c), diagonal))
-    others = [x for x in _symbols_in(chain(*problem.A, *problem.Gamma, problem.b)) if x not in kept]
+    every = _symbols_in(chain(problem.b_hat, *problem.A, *problem.Gamma, problem.b))
+    others = [x for x in every if x not in kept]
     # The last unknown generates the number field of the given entries.
     generator = field.numbers.number(fmpq_poly([0, 1]) % field.numbers.modulus)
     point = [*others, *kept, written(generator)]
@@ -91,9 +104,10 @@ def solutions(problem: Ansatz) -> list[Any]:
         return field.parts(x)[0].compose(*images)
 
     entries = chain(tableau.A.flat, tableau.linear_part.flat, tableau.b, tableau.c)
+    entries = chain(entries, () if general.b_hat is None else general.b_hat)
     poles = [field.parts(x)[1].compose(*images) for x in entries]
     equations = [field.lift(field.numbers.modulus).compose(*images)]
-    equations += [numerator(x - y) for _, x, y in conditions(tableau, problem.asked)]
+    equations += [numerator(x - y) for _, x, y in conditions(general, problem.asked)]
     ways = [([], ONE)] if problem.asked.r_infinity is None else at_infinity(tableau, limit)
     tables = []
     for vanishing, leading in ways:
@@ -103,7 +117,7 @@ def solutions(problem: Ansatz) -> list[Any]:
             for values in real_solutions(family, point, system.nonzero):
                 solved = dict(zip(point[:-1], values, strict=False))
                 tables.append(_table(problem, solved, [to_sympy(f, values) for f in required]))
-    return tables
+    return list(dict.fromkeys(tables))
 
 
 def _symbols_in(entries: Iterable[Any]) -> list[Any]:
@@ -118,13 +132,19 @@ def _table(problem: Ansatz, values: dict[Any, Any], nonzero: list[Any]) -> Any:
                 values = {y: v.xreplace({node: x + shift}) for y, v in values.items()} | {x: x}
                 nonzero = [v.xreplace({node: x + shift}) for v in nonzero]
                 break
-    parts = problem.b, problem.c, *problem.A, *problem.Gamma
-    b, c, *lines = sympy_rows(exact_rows([[e.xreplace(values) for e in part] for part in parts]))
+    parts = problem.b, problem.c, problem.b_hat, *problem.A, *problem.Gamma
+    filled = [[e.xreplace(values) for e in part] for part in parts]
+    b, c, b_hat, *lines = sympy_rows(exact_rows(filled))
     excluded = " and ".join(f"{value} ≠ 0" for value in nonzero if value.free_symbols)
     labels: dict[str, Any] = {
         "notes": f"R(∞) is as asked where {excluded}." if excluded else None,
         "parameters": sorted(_symbols_in(values.values()), key=str),
     }
     A, Gamma = lines[: len(b)], lines[len(b) :]
-    table = Rosenbrock(A, b, c, Gamma=Gamma, **labels) if Gamma else RungeKutta(A, b, c, **labels)
+    if Gamma:
+        return with_order(Rosenbrock(A, b, c, Gamma=Gamma, **labels), problem.asked.order)
+    table = RungeKutta(A, b, c, b_hat or None, **labels)
+    if b_hat:
+        proved = _proof.verify(table).embedded_order
+        table = table.replace(embedded_order=proved or problem.asked.embedded_order)
     return with_order(table, problem.asked.order)

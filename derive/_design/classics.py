@@ -1,4 +1,4 @@
-"""The classical methods, each as the choices its author made and the conditions that fix the rest."""
+"""The classical methods, each as its author's choices and the conditions that fix the rest."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Recipe(NamedTuple):
         found = solutions(self.ansatz())
         return sorted(found, key=lambda t: (t.Gamma if self.Gamma else t.A)[-1, -1].evalf())
 
-    def table(self) -> Table:
+    def table(self) -> Any:
         return self.finish(self.solutions()[self.choice]).replace(title=self.title)
 
 

@@ -25,9 +25,9 @@ def closed_form(rhs: Any, state: Any, time: sympy.Symbol, y0: Any, t0: Any = 0) 
     t*sin(t)/2
     """
     field, symbols = system(rhs, state, time)
-    matrix = sympy.Matrix(field).jacobian(symbols).applyfunc(sympy.expand)
-    forcing = (sympy.Matrix(field) - matrix * sympy.Matrix(symbols)).applyfunc(sympy.expand)
-    if matrix.has(time, *symbols, sympy.DiracDelta) or forcing.has(*symbols):
+    matrix = sympy.Matrix(field).jacobian(symbols).applyfunc(sympy.cancel)
+    forcing = sympy.Matrix(field).xreplace(dict.fromkeys(symbols, sympy.S.Zero))
+    if matrix.has(time, *symbols) or any(f.has(*symbols) for f in _switches(field)):
         raise ValueError(
             "a closed form needs equations that are linear, with constant coefficients"
         )
@@ -39,28 +39,64 @@ def closed_form(rhs: Any, state: Any, time: sympy.Symbol, y0: Any, t0: Any = 0) 
         raise ValueError(f"no closed form was found in {TIME_LIMIT} s") from None
 
 
+def _switches(field: Vector) -> set[Any]:
+    """The piecewise parts, whose jumps a derivative does not show."""
+    return sympy.Tuple(*field).atoms(sympy.Piecewise)
+
+
 def _vary_constants(matrix: Any, forcing: Any, time: sympy.Symbol, y0: Any, t0: Any) -> Vector:
-    flow, roots = _exponential(matrix, time)
-    integrand = (flow.subs(time, -time) * forcing).applyfunc(_as_sum)
+    t = sympy.Dummy("t", real=True)
+    flow, roots = _exponential(matrix, t)
+    integrand = (flow.subs(t, -t) * forcing.subs(time, t)).applyfunc(_as_sum)
     primitive = integrand.applyfunc(
-        lambda f: sympy.Add(*(_primitive(term, time) for term in sympy.Add.make_args(f)))
+        lambda f: sympy.Add(*(_primitive(term, t) for term in sympy.Add.make_args(f)))
     )
-    constants = flow.subs(time, -t0) * y0 - primitive.subs(time, t0)
+    if primitive.has(sympy.Integral):
+        raise ValueError("the forcing leads to an integral that has no closed form")
+    constants = flow.subs(t, -t0) * y0 - primitive.subs(t, t0)
     if constants.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
         raise ValueError(f"the forcing cannot be integrated from {time} = {t0}")
-    return tuple(_collect(_as_sum(y), time).xreplace(roots) for y in flow * (constants + primitive))
+    solution = flow * (constants + primitive)
+    # Multiplying out gains nothing where the roots stay as symbols.
+    tidy: Any = solution if roots else (_collect(_as_sum(y), t) for y in solution)
+    return tuple(y.xreplace(roots | {t: time}) for y in tidy)
 
 
-def _primitive(term: Any, time: sympy.Symbol) -> Any:
-    constant, varying = term.as_independent(time, as_Add=False)
-    if varying.has(sympy.Heaviside):  # integrated piece by piece, the result is continuous
-        varying = varying.rewrite(sympy.Piecewise)
-    primitive = sympy.integrate(sympy.powsimp(varying), time, conds="none")
-    if primitive.has(sympy.Integral):
-        raise ValueError(
-            f"the forcing leads to the integral of {varying}, which has no closed form"
-        )
-    return constant * primitive
+def _primitive(term: Any, t: sympy.Symbol) -> Any:
+    constant, varying = term.as_independent(t, as_Add=False)
+    if (wave := _integrated_wave(varying, t)) is not None:
+        return constant * wave
+    if varying.has(sympy.Heaviside, sympy.Abs, sympy.sign):  # by pieces, the result is continuous
+        varying = varying.rewrite([sympy.Heaviside, sympy.Abs, sympy.sign], sympy.Piecewise)
+    return constant * sympy.integrate(sympy.powsimp(varying), t, conds="none")
+
+
+def _integrated_wave(term: Any, t: sympy.Symbol) -> Any:
+    """∫ t^k exp(at) (P cos bt + Q sin bt) by parts, far sooner than SymPy; None for other terms."""
+    k, exponent, angle, P, Q = 0, sympy.S.Zero, sympy.S.Zero, 1, 0
+    for factor in sympy.Mul.make_args(term):
+        base, power = factor.as_base_exp()
+        if base is sympy.E:
+            exponent += power
+        elif base == t and power.is_Integer and power > 0:
+            k = int(power)
+        elif isinstance(factor, sympy.sin | sympy.cos) and angle == 0:
+            angle, P, Q = (
+                factor.args[0],
+                int(factor.func is sympy.cos),
+                int(factor.func is sympy.sin),
+            )
+        elif factor != 1:
+            return None
+    a, b = (sympy.expand(sympy.diff(part, t)) for part in (exponent, angle))
+    if a.has(t) or b.has(t) or a == b == 0:
+        return None
+    total, size = 0, sympy.expand(a**2 + b**2)
+    for power in range(k, -1, -1):
+        P, Q = (a * P - b * Q) / size, (b * P + a * Q) / size
+        total += t**power * sympy.exp(exponent) * (P * sympy.cos(angle) + Q * sympy.sin(angle))
+        P, Q = -power * P, -power * Q
+    return total
 
 
 def _as_sum(value: Any) -> Any:
@@ -80,7 +116,9 @@ def _collect(value: Any, time: sympy.Symbol) -> sympy.Expr:
 
 
 def _shorten(constant: Any) -> Any:
-    return constant if constant.has(sympy.Dummy) else sympy.factor(constant)
+    if constant.has(sympy.Dummy):
+        return constant
+    return sympy.factor(constant) if constant.free_symbols else sympy.radsimp(constant).expand()
 
 
 def _exponential(matrix: Any, time: sympy.Symbol) -> tuple[Any, dict[Any, Any]]:
@@ -126,7 +164,7 @@ def _roots(factor: sympy.Poly, names: dict[Any, Any]) -> Iterator[tuple[Any, Any
         else:
             yield from ((centre + sign * sympy.sqrt(square), 0) for sign in (1, -1))
     elif all(c.is_Rational for c in coefficients):
-        roots = factor.all_roots(radicals=False)
+        roots: list[Any] = factor.all_roots(radicals=False)
         real = [root for root in roots if root.is_real]
         for root in real + roots[len(real) + 1 :: 2]:
             x, y = sympy.Dummy(real=True), sympy.Dummy(positive=True)

@@ -10,12 +10,15 @@ from typing import Any, NamedTuple
 from flint import fmpq_mat
 
 from ...methods import Multistep, PredictorCorrector, Rosenbrock, RungeKutta, TableError
-from ...methods._entry import ZERO, Entry, dot, entry, total
+from ...methods._entry import ONE, ZERO, Entry, dot, entry
 from ...methods._limits import STAGES
 from .. import _proof
 from .arguments import count, method, numbers
 from .linear import exact_rows
 from .results import order_of, with_order
+
+# With more, the nodes span too large a number field to prove a composition's order in.
+_FEW_NODES = 5
 
 
 class Stages(NamedTuple):
@@ -31,16 +34,16 @@ def _linear(*terms: tuple[Any, Entry]) -> Entry:
     value = dot([entry(factor) for factor, _ in terms], [e for _, e in terms])
     if value.rational == 0:
         return ZERO
-    plain = value.rational is None and not value.decimals and "root(" not in value.text
-    return entry(value.expr) if plain else value
+    short = not value.decimals and all(e.has_closed_form for _, e in terms)
+    return entry(value.expr) if value.rational is None and short else value
 
 
-def _inherited(tables: Sequence[RungeKutta], title: str) -> dict[str, Any]:
+def _inherited(tables: Sequence[RungeKutta], name: str) -> dict[str, Any]:
     """The labels of a table made from these. Sums of rounded entries may lose digits."""
     digits = [table.digits for table in tables if table.digits]
     names = [table.name for table in tables]
     return {
-        "title": title.format(", ".join(map(str, names))) if all(names) else None,
+        "name": name.format("-".join(map(str, names))) if all(names) else None,
         "digits": max(1, min(digits) - 2) if digits else None,
         "exact": all(table.exact for table in tables) or None,
         "parameters": [symbol for table in tables for symbol in table.parameters],
@@ -54,7 +57,8 @@ def adjoint(table: RungeKutta | str) -> RungeKutta:
     Matrix([[1]])
     """
     original = method(table, RungeKutta)
-    labels = _inherited([original], "Adjoint of {}") | {"order": order_of(original)}
+    labels = _inherited([original], "{}-adjoint")
+    labels["order"] = order_of(original)
     if nodal := original._nodal:
         s = nodal.stages
         mirror = fmpq_mat([[(-1) ** i * comb(k, i) for k in range(s + 1)] for i in range(s + 1)])
@@ -65,7 +69,7 @@ def adjoint(table: RungeKutta | str) -> RungeKutta:
         return RungeKutta(node_polynomial=polynomial.entries(), maps=maps, **labels)
     A, b, c = (original._entries[key] for key in "Abc")
     rows = [[_linear((1, w), (-1, a)) for w, a in zip(b, line, strict=True)][::-1] for line in A]
-    nodes = [_linear((1, total(b)), (-1, node)) for node in c]
+    nodes = [_linear((1, ONE), (-1, node)) for node in c]
     return RungeKutta(rows[::-1], b[::-1], nodes[::-1], **labels)
 
 
@@ -97,7 +101,8 @@ def _check_size(stages: int) -> None:
 def compose(*tables: RungeKutta | str, fractions: Any = None) -> RungeKutta:
     """One step of each method in turn, over the given fractions of the step (by default equal).
 
-    Fractions may be negative, and must sum to 1. The result states its proved order.
+    Fractions may be negative, and must sum to 1. The result states its proved order or, past
+    the verifier's limits, the least of the methods' orders.
 
     >>> compose("euler", "backward-euler").order
     2
@@ -112,7 +117,7 @@ def compose(*tables: RungeKutta | str, fractions: Any = None) -> RungeKutta:
     sizes = numbers(given, "fractions")
     if len(sizes) != len(parts):
         raise TableError(f"there are {len(parts)} methods, but {len(sizes)} fractions")
-    labels = _inherited(parts, "Composition of {}")
+    labels = _inherited(parts, "{}-composed")
     excess, rounded = sum(exact_rows([sizes])[0]) - 1, any(entry(h).decimals for h in given)
     if excess and not (rounded and abs(excess) * 10**6 < 1):
         raise TableError(f"the fractions must sum to 1, not to {sum(sizes)}")
@@ -122,7 +127,10 @@ def compose(*tables: RungeKutta | str, fractions: Any = None) -> RungeKutta:
     stages = [_used(part) for part in parts]
     _check_size(sum(len(part.b) for part in stages))
     composed = RungeKutta(*_in_turn(zip(stages, map(entry, given), strict=True)), **labels)
-    return with_order(composed, min(map(order_of, parts)))
+    least = min(map(order_of, parts))
+    if any(part._nodal and part.stages > _FEW_NODES for part in parts):
+        return composed.replace(order=least)
+    return with_order(composed, least)
 
 
 def extrapolate(table: RungeKutta | str, order: int) -> RungeKutta:
@@ -163,7 +171,7 @@ def extrapolate(table: RungeKutta | str, order: int) -> RungeKutta:
         return [_linear(*((w, run[j]) for w, run in terms if j < len(run))) for j in range(len(A))]
 
     reached = p + gain * (len(sequences) - 1)
-    labels = _inherited([base], f"Extrapolation of {{}} to order {reached}")
+    labels = _inherited([base], f"{{}}-extrapolated{reached}")
     rows = combined(sequences), c, combined(sequences[:-1])
     return RungeKutta(A, *rows, order=reached, embedded_order=reached - gain, **labels)
 
@@ -186,9 +194,9 @@ def linearly_implicit(table: RungeKutta | str) -> Rosenbrock:
         b,
         b_hat=dirk._entries.get("b_hat"),
         Gamma=[[*[ZERO] * i, line[i]] for i, line in enumerate(A)],
-        **_inherited([dirk], "Linearly implicit {}") | {"digits": dirk.digits},
+        **_inherited([dirk], "linearly-implicit-{}"),
     )
-    report = _proof.verify(made)
+    report = _proof.verify(made := made.replace(digits=dirk.digits))
     return made.replace(order=report.order, embedded_order=report.embedded_order)
 
 
@@ -208,7 +216,6 @@ def predictor_corrector(
     pair = method(predictor, Multistep, "predictor"), method(corrector, Multistep, "corrector")
     scheme = PredictorCorrector(*pair, corrections, final_evaluation)
     if all(member.name for member in pair):
-        m, last = scheme.corrections, "E" * scheme.final_evaluation
-        mode = f"PEC{last}" if m == 1 else f"P(EC)^{m}{last}"
-        scheme = scheme.replace(title=f"{pair[0].name} and {pair[1].name} in {mode} mode")
+        mode = "p" + "ec" * scheme.corrections + "e" * scheme.final_evaluation
+        scheme = scheme.replace(name=f"{pair[0].name}-{pair[1].name}-{mode}")
     return with_order(scheme)

@@ -78,7 +78,7 @@ def _best(table: Table, order: int, limits: dict[str, Any]) -> tuple[float, Tabl
         return np.nan_to_num(np.array(terms(x), dtype=float), nan=_FAR, posinf=_FAR, neginf=_FAR)
 
     def error(x: Any) -> float:
-        finite = np.all(np.abs(entries(x)) < _FAR)
+        finite = np.all(np.abs([*x, *entries(x)]) < _FAR)
         return float(np.sum(residuals(x) ** 2)) if finite else np.inf
 
     if not slots:

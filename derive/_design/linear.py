@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any
 
@@ -23,14 +23,20 @@ def exact_rows(rows: Sequence[Sequence[Any]]) -> Rows:
 
 
 def sympy_rows(rows: Sequence[Sequence[Number]]) -> list[list[Any]]:
-    return [[to_sympy(x) for x in row] for row in rows]
+    return [[tidy(to_sympy(x)) for x in row] for row in rows]
+
+
+def tidy(value: Any) -> Any:
+    """A quotient of symbols with whole coefficients, as one would write it."""
+    is_quotient = value.free_symbols and not value.is_polynomial()
+    return sympy.factor_terms(value, clear=True) if is_quotient else value
 
 
 def transposed(rows: Sequence[Sequence[Number]]) -> Rows:
     return [list(column) for column in zip(*rows, strict=True)]
 
 
-def inner(left: Sequence[Number], right: Sequence[Number]) -> Number:
+def inner(left: Sequence[Number], right: Iterable[Number]) -> Number:
     return sum((x * y for x, y in zip(left, right, strict=True) if x and y), left[0] * 0)
 
 

@@ -72,7 +72,9 @@ def _roots(rising: list[Any]) -> list[Any]:
         return [written(centre) + side * sympy.sqrt(written(square)) for side in (-1, 1)]
     candidates = [root.exact() for root in real_roots([norm(univariate.Poly(rising))])]
     terms = list(enumerate(map(written, rising)))
-    return [x for x in candidates if not exact_numbers([sum(c * x**k for k, c in terms)])[0]]
+    return [
+        x for x in candidates if not exact_numbers([sympy.Add(*(c * x**k for k, c in terms))])[0]
+    ]
 
 
 def _always_negative(value: Any) -> bool:

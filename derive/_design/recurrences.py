@@ -43,12 +43,13 @@ def solve_recurrence(equation: Any, sequence: Any, start: Any = None) -> sympy.E
 
     residual = residual.subs(n, n - min(shifts))
     weights = [residual.diff(u(n + k)) for k in range(steps + 1)]
-    forcing = residual.subs({term: 0 for term in residual.atoms(u)})
-    roots = sympy.roots(sympy.Poly(weights[::-1], sympy.Dummy()), cubics=False, quartics=False)
+    forcing = residual.subs(dict.fromkeys(residual.atoms(u), 0))
+    characteristic = sympy.Poly(weights[::-1], sympy.Dummy())
+    roots: dict[Any, Any] = sympy.roots(characteristic, cubics=False, quartics=False)
     if sum(roots.values()) < steps:
         if not all(weight.is_Rational for weight in weights):
             raise ValueError("the roots of the characteristic polynomial have no closed form")
-        roots = dict(sympy.Poly(weights[::-1], sympy.Dummy()).all_roots(multiple=False))
+        roots = dict(characteristic.all_roots(multiple=False))
     particular = _particular(weights, -forcing, n)
     basis = [n**k * root**n for root, times in roots.items() for k in range(times)]
     at_start = sympy.Matrix(steps, steps, lambda i, j: basis[j].subs(n, i))
@@ -63,13 +64,14 @@ def _particular(weights: list[Any], forcing: Any, n: sympy.Symbol) -> Any:
     solution: Any = sympy.S.Zero
     waves = forcing.rewrite([sympy.sin, sympy.cos], sympy.exp)
     for term in sympy.Add.make_args(sympy.expand(waves)):
-        power, degree = term.as_coeff_exponent(n)
+        degree = sympy.S(term.as_powers_dict()[n])
+        power = term / n**degree
         base = sympy.simplify(power.subs(n, n + 1) / power) if term != 0 else sympy.S.One
         if base.has(n) or not degree.is_Integer or degree < 0:
             raise ValueError(f"the forcing {term} is no polynomial times an exponential")
         # Where the base is a characteristic root, the first moments vanish: that is resonance.
         moments = (
-            sympy.simplify(sum(w * base**j * j**k for j, w in enumerate(weights)))
+            sympy.simplify(sympy.Add(*(w * base**j * j**k for j, w in enumerate(weights))))
             for k in range(len(weights))
         )
         resonance, moment = next((k, m) for k, m in enumerate(moments) if m != 0)

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._proof.forest import Forest
 from .._proof.scalars import ONE, Number, identity
-from .._proof.tableau import Tableau
+from .._proof.tableau import Rows, Tableau
 
 
 class Requirements(NamedTuple):
@@ -22,6 +22,7 @@ class Requirements(NamedTuple):
     stiffly_accurate: bool = False
     r_infinity: Any = None
     w_order: int = 0
+    embedded_order: int = 0
 
 
 class _ForestOnNodes(Forest):
@@ -31,8 +32,9 @@ class _ForestOnNodes(Forest):
         return self.tableau.c[None] if size == 1 else super()._branch(size)
 
 
-def conditions(tableau: Tableau, asked: Requirements) -> Iterator[tuple[str, Number, Number]]:
+def conditions(rows: Rows, asked: Requirements) -> Iterator[tuple[str, Number, Number]]:
     """Each condition's name and its two sides. R(∞) is left to `at_infinity`."""
+    tableau = rows.tableau
     A, b, c = tableau.A, tableau.b, tableau.c
     for i, (total, node) in enumerate(zip(tableau.row_sums, c, strict=True), 1):
         yield f"row {i}", total, node
@@ -42,6 +44,10 @@ def conditions(tableau: Tableau, asked: Requirements) -> Iterator[tuple[str, Num
         sides = zip(forest.weights(order, b), forest.targets(order), strict=True)
         for index, (left, right) in enumerate(sides):
             yield f"tree {forest.tree(order, index)}", left, right
+    if rows.b_hat is not None:
+        forest = forests[False]
+        for order in range(1, asked.embedded_order + 1):
+            yield from _each("b_hat", forest.weights(order, rows.b_hat), forest.targets(order))
     for k in range(asked.order + 1, asked.B + 1):
         yield f"B({k})", b @ c ** (k - 1), ONE / k
     for k in range(2, asked.C + 1):

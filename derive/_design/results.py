@@ -12,7 +12,7 @@ Kind = TypeVar("Kind", bound=Table)
 
 
 def with_order(table: Kind, by_construction: int | None = None) -> Kind:
-    """The table stating its proved order or, past the verifier's limits, the one it was made for."""
+    """The table stating its proved order or, past the verifier's limits, the intended one."""
     try:
         return table.replace(order=_proof.order(table))
     except Undecided:

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 from ...methods import Rosenbrock, RungeKutta, TableError
+from .._proof.limits import Undecided
 from .ansatz import MAX_STAGES, Ansatz, ansatz, solutions
 from .arguments import count, number
 from .requirements import Requirements
@@ -19,8 +20,10 @@ def runge_kutta(
     A: Any,
     b: Any,
     c: Any = None,
+    b_hat: Any = None,
     *,
     order: int,
+    embedded_order: int | None = None,
     B: int = 0,
     C: int = 0,
     D: int = 0,
@@ -32,7 +35,8 @@ def runge_kutta(
 
     None, symbols and names in text are unknowns, rows of `A` may stop early, and the rows sum to
     `c`. `B`, `C` and `D` ask for levels of the simplifying assumptions, `stiffly_accurate` makes b
-    the last row of A, and `r_infinity` fixes the limit of the stability function.
+    the last row of A, and `r_infinity` fixes the limit of the stability function. For a pair, give
+    `b_hat` and `embedded_order`, with one entry of `b_hat` fixed so that it differs from b.
 
     >>> (family,) = runge_kutta([[], ["a"]], [None, None], order=2)
     >>> family.b
@@ -49,7 +53,11 @@ def runge_kutta(
     levels = (count(level, name, 0, most) for name, level in zip("BCD", (B, C, D), strict=True))
     order = count(order, "order", 1, MAX_ORDER)
     asked = Requirements(order, *levels, bool(stiffly_accurate), _limit(r_infinity))  # pyright: ignore[reportCallIssue]
-    return _solve(ansatz(A, b, c, asked), time_limit)
+    if (b_hat is None) != (embedded_order is None):
+        raise TableError("give b_hat and embedded_order together")
+    if b_hat is not None:
+        asked = asked._replace(embedded_order=count(embedded_order, "embedded_order", 1, MAX_ORDER))
+    return _solve(ansatz(A, b, c, asked, b_hat=b_hat), time_limit)
 
 
 def rosenbrock(
@@ -67,7 +75,8 @@ def rosenbrock(
     `w_order` is the order that must hold with any matrix in place of the Jacobian (Steihaug and
     Wolfbrandt's conditions). The first of these two is the method of ode23s:
 
-    >>> found = rosenbrock([[], [None]], [0, 1], [["g"], [None, "g"]], order=2, w_order=2, r_infinity=0)
+    >>> Gamma = [["g"], [None, "g"]]
+    >>> found = rosenbrock([[], [None]], [0, 1], Gamma, order=2, w_order=2, r_infinity=0)
     >>> [table.gamma for table in found]
     [1 - sqrt(2)/2, sqrt(2)/2 + 1]
     """
@@ -91,8 +100,9 @@ def _solve(problem: Ansatz, time_limit: float) -> list[Any]:
         raise ValueError(f"time_limit must be a positive number of seconds, not {time_limit!r}")
     try:
         return within(min(float(time_limit), LONGEST_LIMIT), solutions, problem)
-    except TimeoutError:
+    except (TimeoutError, Undecided) as error:
+        sooner = f" (given up early: {error})" if isinstance(error, Undecided) else ""
         raise TimeoutError(
-            f"the conditions were not solved within the time limit of {float(time_limit):g} s; "
+            f"the conditions are too hard for the time limit of {float(time_limit):g} s{sooner}; "
             "give values to the nodes or other unknowns, ask for C or D, or raise time_limit"
         ) from None

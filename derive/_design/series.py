@@ -1,4 +1,4 @@
-"""What one step does, as a power series in h: its error, and the equation that it solves exactly."""
+"""One step as a power series in h: its error, and the equation that it solves exactly."""
 
 from __future__ import annotations
 

@@ -26,8 +26,8 @@ def from_shu_osher(alpha: Any, beta: Any) -> RungeKutta:
     """The tableau of the stages Y_i = Σ_j (alpha_ij Y_j + h beta_ij f(Y_j)) + v_i y.
 
     With s rows, as explicit methods are usually printed, Y_0 = y is left out, the rows give Y_1 to
-    Y_s, and each row of alpha sums to 1. With s + 1 rows of width s, the first s are the stages, the
-    last is the new value, and v_i makes up the sum. Rows may stop early.
+    Y_s, and each row of alpha sums to 1. With s + 1 rows of width s, the first s are the stages,
+    the last is the new value, and v_i makes up the sum. Rows may stop early.
 
     >>> alpha = [[1], ["3/4", "1/4"], ["1/3", 0, "2/3"]]
     >>> from_shu_osher(alpha, [[1], [0, "1/4"], [0, 0, "2/3"]]).b
@@ -88,10 +88,9 @@ def to_shu_osher(table: RungeKutta | str, r: Any = None) -> tuple[Any, Any]:
         if _proof.verify(original).exact
         else Rounding.of(original._given, original.digits)
     ):
-        noise = sympy.Rational(100, 10**rounding.digits)
-        forms = [
-            m.applyfunc(lambda x: x.n(rounding.digits) if abs(x) > noise else 0) for m in forms
-        ]
+        digits = rounding.digits
+        noise = sympy.Rational(100, 10**digits)
+        forms = [m.applyfunc(lambda x: x.n(digits) if abs(x) > noise else 0) for m in forms]
     return forms[0], forms[1]
 
 

@@ -72,6 +72,9 @@ class _Stages:
     def having(self, **parts: Any) -> RungeKutta:
         """The table with new rows, which in node-polynomial form belong among the maps."""
         claims = {key: parts.pop(key) for key in parts.keys() & {"embedded_order"}}
+        claims |= dict.fromkeys(("name", "title", "notes"))  # they speak of the old rows
+        if "b_hat" in parts:
+            claims["other_embedded"] = None
         if self.table._nodal:
             parts = {"maps": self.table._given["maps"] | parts}
         return self.table.replace(**parts, **claims, order=self.order)

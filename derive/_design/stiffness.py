@@ -61,7 +61,7 @@ def _fraction(x: Any) -> Any:
 
 def _eigenvalues(matrix: Any) -> list[Any]:
     exact = all(x.is_Rational for x in matrix)
-    near = fmpq_mat(*matrix.shape, [rational(_fraction(x)) for x in matrix])
+    near: Any = fmpq_mat([[rational(_fraction(x)) for x in row] for row in matrix.tolist()])
     # Rounding moves a double eigenvalue by the square root of itself.
     noise = 0 if exact else max(abs(_fraction(x)) for x in matrix) / 10 ** (_DIGITS // 2 - 3)
     found = []

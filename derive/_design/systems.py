@@ -14,7 +14,7 @@ from .arguments import count, number
 Vector = tuple[sympy.Expr, ...]
 
 
-def expression(value: Any, what: str) -> sympy.Expr:
+def expression(value: Any, what: str) -> Any:
     """A SymPy expression in which each float is the decimal it shows. Text is never evaluated."""
     result: Any = value
     if isinstance(value, Complex) and not isinstance(value, sympy.Basic | bool):
@@ -97,7 +97,7 @@ def first_order(equations: Any, functions: Any) -> tuple[Vector, tuple[sympy.Sym
         raise TypeError("functions must be SymPy functions of one and the same symbol, like y(t)")
     time = unknown[0].args[0]
     sides = [e.lhs - e.rhs if isinstance(e, sympy.Eq) else e for e in listed(equations)]  # pyright: ignore[reportOperatorIssue]
-    residuals = sympy.Tuple(*vector(sides, "equations")).doit()
+    residuals: Any = sympy.Tuple(*vector(sides, "equations")).doit()
     if len(residuals) != len(set(unknown)):
         raise ValueError(f"there are {len(residuals)} equations for {len(set(unknown))} functions")
 
@@ -110,16 +110,26 @@ def first_order(equations: Any, functions: Any) -> tuple[Vector, tuple[sympy.Sym
         names |= {y.diff(time, k) if k else y: symbol for k, symbol in enumerate(chains[-1])}
     if clash := residuals.free_symbols & set(names.values()):
         raise ValueError(f"{clash.pop()} names both a function and a symbol")
-    residuals = residuals.xreplace(names)
+    residuals = sympy.Tuple(*(residual.xreplace(names) for residual in residuals))
     if shifted := residuals.atoms(*(y.func for y in unknown)):
         raise ValueError(f"{shifted.pop()} is not taken at {time}: delays are not supported")
 
     highest = [chain[-1] for chain in chains]
-    try:
-        solutions = sympy.solve(list(residuals), highest, dict=True, simplify=False)
-    except NotImplementedError:
-        solutions = []
+    solutions = _solved_for(list(residuals), highest)
     if len(solutions) != 1 or len(solutions[0]) != len(highest):
         raise ValueError(f"the equations do not determine {', '.join(map(str, highest))} uniquely")
     rhs = tuple(solutions[0].get(symbol, symbol) for chain in chains for symbol in chain[1:])
     return rhs, tuple(symbol for chain in chains for symbol in chain[:-1])
+
+
+def _solved_for(residuals: list[Any], unknowns: list[Any]) -> list[dict[Any, Any]]:
+    masses = sympy.Matrix(residuals).jacobian(unknowns)
+    if masses.has(*unknowns):
+        try:
+            return sympy.solve(residuals, unknowns, dict=True)
+        except NotImplementedError:
+            return []
+    if (determinant := sympy.simplify(masses.det())) == 0:
+        return []
+    forces = -sympy.Matrix(residuals).xreplace(dict.fromkeys(unknowns, sympy.S.Zero))
+    return [dict(zip(unknowns, masses.adjugate() * forces / determinant, strict=True))]

@@ -20,6 +20,7 @@ from typing import Any, TypeVar
 
 Result = TypeVar("Result")
 
+_PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 _idle: list[tuple[int, subprocess.Popen[bytes]]] = []  # with the process that started each
 
 
@@ -56,17 +57,11 @@ def _worker() -> subprocess.Popen[bytes]:
             if owner == os.getpid() and worker.poll() is None:
                 return worker
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+        [sys.executable, "-c", _PROGRAM, *map(str, sys.path)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        env={**os.environ, "PYTHONPATH": _installed_path()},
     )
-
-
-def _installed_path() -> str:
-    """Our import path, less the script's own folder, whose files could shadow a library."""
-    return os.pathsep.join(sys.path if sys.flags.safe_path else sys.path[1:])
 
 
 def _stop(worker: subprocess.Popen[bytes]) -> None:
@@ -86,7 +81,7 @@ def serve() -> None:
     """The worker's loop. Its watchdog is a C thread, which ends it whatever Python is doing."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     tasks, answers, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
-    while tasks.peek(1):
+    while True:  # until the parent closes the pipe, and reading fails
         seconds, function, args = pickle.load(tasks)
         faulthandler.dump_traceback_later(seconds, exit=True)
         try:

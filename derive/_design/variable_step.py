@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import prod
 from typing import Any
 
 import sympy
@@ -10,7 +11,7 @@ from ...methods import Multistep, TableError
 from .._proof.polynomials import Poly
 from .._proof.scalars import ONE, ZERO, to_sympy
 from .arguments import Symbols, method, numbers
-from .linear import exact_rows
+from .linear import exact_rows, tidy
 from .multistep import Stencil
 
 MAX_SYMBOLIC_STEPS = 7
@@ -25,7 +26,7 @@ def variable_step(table: Multistep | str, ratios: Any = None) -> Stencil:
     polynomials on the grid.
 
     >>> variable_step("ab2").beta
-    (-w1/2, (w1 + 2)/2, 0)
+    (-w1/2, w1/2 + 1, 0)
     >>> variable_step("bdf2", [2]).alpha
     (4/5, -9/5, 1)
     """
@@ -56,7 +57,7 @@ def _on_grid(fixed: Multistep, ratios: list[Any]) -> Stencil:
             _product([scale / t, *(-u / (t - u) for u in times[:-1] if u is not t)])
             for t in times[:-1]
         ]
-        return Stencil((*alpha, sympy.S.One), (*fixed.beta[:-1], to_sympy(scale)))
+        return Stencil((*alpha, sympy.S.One), (*fixed.beta[:-1], _product([scale])))
 
     start = times[next(j for j, a in enumerate(fixed.alpha) if a)]
     used, beta = [t for t, b in zip(times, fixed.beta, strict=True) if b], []
@@ -73,8 +74,4 @@ def _on_grid(fixed: Multistep, ratios: list[Any]) -> Stencil:
 def _product(factors: list[Any]) -> Any:
     """Multiplied in SymPy, where factors cancel without being multiplied out."""
     product = sympy.Mul(*map(to_sympy, factors))
-    return (
-        sympy.factor_terms(product)
-        if product.free_symbols
-        else to_sympy(*exact_rows([[product]])[0])
-    )
+    return tidy(product) if product.free_symbols else to_sympy(prod(factors))

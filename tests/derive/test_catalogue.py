@@ -1,0 +1,111 @@
+"""Every entry of the catalogue: derived again, proved, and run."""
+
+import math
+from functools import cache
+from pathlib import Path
+
+import mpmath
+import pytest
+
+from stepsmith import derive, methods, solve
+from stepsmith.derive._design import catalogue
+from stepsmith.derive._design.named import by_name, derived
+from stepsmith.methods import TableError
+from stepsmith.methods._catalogue import _aliases, folded
+
+ROOT = Path(__file__).parents[2]
+NAMES = methods.names()
+
+
+@cache
+def report_on(name):
+    return derive.verify(methods.get(name))
+
+
+def test_each_entry_is_derived_or_credited():
+    assert len(NAMES) >= 80
+    assert {name for name in NAMES if not methods.get(name).source} == set(catalogue.DERIVED)
+
+
+@pytest.mark.parametrize("name", catalogue.DERIVED)
+def test_deriving_again_gives_the_file(name):
+    stored, fresh = methods.get(name), derived(name)
+    assert fresh == stored
+    assert (fresh.name, fresh.title) == (stored.name, stored.title)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_claim_is_proved(name):
+    report, table = report_on(name), methods.get(name)
+    assert table.name == name
+    assert (report.order, report.embedded_order) == (table.order, table.embedded_order)
+    if dense := getattr(table, "dense", None):
+        assert report.interpolant_order == dense.order
+    if others := getattr(table, "other_embedded", None):
+        assert list(report.other_embedded_orders) == [row.order for row in others]
+    assert report.exact == (table.digits is None)
+    assert report.exact or report.residual <= 10.0**-table.digits
+    assert "L-stable" not in table.title or report.l_stable
+    assert "SSP" not in table.title or report.ssp_coefficient > 0
+
+
+def test_the_index_and_the_page_are_current():
+    index = {name: catalogue.facts(report_on(name)) for name in NAMES}
+    advice = "run `python -m stepsmith.derive._design.catalogue`"
+    assert (ROOT / "methods/index.toml").read_text("utf-8") == catalogue.index_text(index), advice
+    assert (ROOT / "docs/catalogue.md").read_text("utf-8") == catalogue.page_text(index), advice
+
+
+def rhs(t, y):
+    return [-2 * t * y[0] ** 2, y[0] * y[1]]
+
+
+def exact(t):
+    return [1 / (1 + t * t), mpmath.exp(mpmath.atan(t))]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_run_shows_the_order(name):
+    table = methods.get(name)
+    digits = min(table.digits or 60, 60)
+    # As short a step as the digits allow, for the higher terms of the error to have died away.
+    h = max(1e-3, 10 ** (-(digits - 6) / (table.order + 1)))
+    coarse = 2 if hasattr(table, "stages") else 40
+    errors = []
+    with mpmath.workdps(digits):
+        span = mpmath.mpf("0.25"), mpmath.mpf("0.25") + coarse * mpmath.mpf(h)
+        for steps in (coarse, 2 * coarse):
+            run = solve.ivp(rhs, span, exact(span[0]), method=table, steps=steps, digits=digits)
+            errors.append(max(abs(run.y[:, -1] - exact(span[1]))))
+    assert math.log2(errors[0] / errors[1]) == pytest.approx(table.order, abs=0.3)
+
+
+def test_aliases_point_to_entries_and_hide_none():
+    assert set(_aliases().values()) <= set(NAMES)
+    assert not set(_aliases()) & set(map(folded, NAMES))
+    assert methods.get("Crank-Nicolson") is methods.get("trapezoid")
+    assert methods.get("SSPRK(3,3)").name == "ssprk33"
+
+
+@pytest.mark.parametrize(
+    ("asked", "name"),
+    [
+        ("Gauss 20", "gauss20"),
+        ("BDF7", "bdf7"),
+        ("Adams-Bashforth 9", "ab9"),
+        ("lobatto_IIIC_6", "lobatto-iiic6"),
+        ("SSPRK(9,2)", "ssprk92"),
+        ("rkc12", "rkc12"),
+    ],
+)
+def test_family_members_by_name(asked, name):
+    assert by_name(asked).name == name
+
+
+@pytest.mark.parametrize(
+    ("asked", "advice"),
+    [("gaus20", "gauss20"), ("dp55", "dp5"), ("gauss0", "from 1"), ("bdf999999", "to 100")],
+)
+def test_unknown_names_get_advice(asked, advice):
+    with pytest.raises(TableError, match=advice):
+        by_name(asked)
