@@ -47,16 +47,16 @@ class Encore:
         try:
             if not (rtol == self.rtol and atol == self.atol and method == self.method):
                 return None
-            t0, t1 = t_span if hasattr(t_span, "__len__") else ()
+            t0, t1 = t_span[0], t_span[-1]
             state = np.asarray(y0)
             usual = (
-                len(args) == self.parameters
+                (len(t_span), len(args)) == (2, self.parameters)
                 and _NUMBERS.issuperset(map(type, (t0, t1, rtol, atol, *args)))
                 and state.shape == self.shape
                 and state.dtype.kind in "fi"
                 and 0 < abs(t1 - t0) < 1e300
             )
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, LookupError):
             return None
         if not usual or (self.watch is not None and not self.watch.unchanged()):
             return None

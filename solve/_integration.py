@@ -129,7 +129,7 @@ class Integration:
         if start is None:
             return None
         if callable(start):
-            start = [np.ravel(start(task.t0 + (k + 1) * settings.h)) for k in range(count)]
+            start = [np.ravel(task.start(task.t0 + (k + 1) * settings.h)) for k in range(count)]
         states = task.numbers("start", start, task.is_complex)
         if states.ndim == 1 and (size == 1 or len(states) in (0, size)):
             states = states.reshape(-1, size)

@@ -26,3 +26,10 @@ def as_states(reals: Any, is_complex: bool) -> np.ndarray:
     # Made from the parts as they are: arithmetic would round them to the caller's precision.
     join = np.frompyfunc(lambda x, y: mp.make_mpc((mp.convert(x)._mpf_, mp.convert(y)._mpf_)), 2, 1)
     return join(reals[..., 0::2], reals[..., 1::2])
+
+
+def parts_of(values: Any) -> tuple[Any, Any]:
+    """The real and imaginary parts, also of an array of mpmath numbers."""
+    if values.dtype != object:
+        return values.real, values.imag
+    return np.frompyfunc(lambda entry: (entry.real, entry.imag), 1, 2)(values)

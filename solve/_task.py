@@ -59,7 +59,9 @@ class Task:
     def _set_span(self, t_span: Any) -> None:
         number = float if self.precision is DOUBLE else self.precision.number
         try:
-            first, last = () if isinstance(t_span, str) else t_span
+            if isinstance(t_span, str):
+                raise TypeError
+            first, last = t_span
             t0, t1 = number(first), number(last)
             usable = t0 * 0 == 0 and (t1 >= t0 or t1 < t0)
         except _UNREADABLE:

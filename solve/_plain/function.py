@@ -106,6 +106,7 @@ def slope_from(
         got = "None" if returned is None or entries.tolist() is None else f"shape {entries.shape}"
         raise ValueError(f"fun must return one value for each of y0, shape ({size},), not {got}")
     entries = entries.ravel()
+    slope: Any
     try:
         if entries.dtype.kind not in "biufc":
             scalars = [np.ravel(entry).item() for entry in entries.tolist()]
@@ -114,7 +115,7 @@ def slope_from(
             entries = np.array(scalars, dtype=object)
         if precision.digits is None:
             slope = entries.astype(complex)
-            imaginary = slope.imag.any() and not np.isnan(slope.real).any()
+            imaginary = np.imag(slope).any() and not np.isnan(slope).any()
         else:
             slope = precision.array(entries)
             imaginary = any(entry.imag for entry in slope)
@@ -123,7 +124,7 @@ def slope_from(
     if is_complex:
         return slope
     if not imaginary:
-        return slope.real.copy() if slope.dtype != object else np.array([x.real for x in slope])
+        return np.real(slope).copy() if slope.dtype != object else np.array([x.real for x in slope])
     if under_way and precision.digits is not None:
         # mpmath gives the root of a negative number, where NumPy gives the NaN that rejects a step.
         return precision.array([np.nan] * size)

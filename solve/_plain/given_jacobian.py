@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._states import as_states
+from .._states import as_states, parts_of
 from .many_digits import in_many_digits
 
 
@@ -41,7 +41,5 @@ def real_matrix(given: Any, task: Any) -> Any:
     if not task.is_complex:
         return matrix
     kron: Any = sparse.kron if sparse.issparse(matrix) else np.kron
-    real, imag = matrix.real, matrix.imag
-    if matrix.dtype == object:
-        real, imag = np.frompyfunc(lambda entry: (entry.real, entry.imag), 1, 2)(matrix)
+    real, imag = parts_of(matrix)
     return kron(real, np.eye(2, dtype=int)) + kron(imag, np.array([[0, -1], [1, 0]]))

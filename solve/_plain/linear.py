@@ -8,6 +8,8 @@ from scipy import sparse
 from scipy.linalg import lapack
 from scipy.sparse.linalg import splu
 
+from .._states import parts_of
+
 Solver = Callable[[np.ndarray], np.ndarray]
 
 
@@ -57,10 +59,7 @@ class PlainFactorization:
             return vector
         if not self.paired:
             return self.solver(vector)
-        solution = self.solver(vector[0] + 1j * vector[1])
-        if solution.dtype == object:
-            return np.frompyfunc(lambda entry: (entry.real, entry.imag), 1, 2)(solution)
-        return solution.real, solution.imag
+        return parts_of(self.solver(vector[0] + 1j * vector[1]))
 
 
 def _routines(shift: Any, *names: str) -> list[Any]:
@@ -111,7 +110,8 @@ def _sparse(jacobian: Any) -> Callable[[Any], Solver | None]:
         try:
             # This ordering suits the nearly symmetric patterns that grids give.
             matrix = identity - shift * jacobian
-            return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01).solve
+            options = {"SymmetricMode": True}
+            return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options=options).solve
         except RuntimeError:
             return None
 

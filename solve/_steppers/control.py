@@ -6,14 +6,16 @@ from .stepper import Stepper
 
 _LOG_SMALLEST_REMEMBERED = -13.3
 """A lucky error below 1e-4 says nothing about the next step."""
-_LOG_HELD_GROWTH = 0.263
-"""Growth by less than a fifth is not worth a new factorization."""
+_LARGE_SYSTEM = 200
 
 
 class StepControl:
     def __init__(self, ops: Ops, stepper: Stepper) -> None:
         self.ops = ops
         self.stepper = stepper
+        # Changes of the step that are not worth a new factorization. For a large system that is
+        # most of the work, so it also lives off the safety factor for a while.
+        self.held = (0.0, 0.263) if ops.size < _LARGE_SYSTEM else (-0.1, 0.6)
         self.last = ops.state(log_error=0.0, size=0.0, log_ceiling=0.0, exponent=0.0)
 
     def start(self) -> None:
@@ -61,7 +63,7 @@ class StepControl:
         last.log_error = ops.maximum(0.5 * log_square, _LOG_SMALLEST_REMEMBERED)
         last.log_ceiling = settings.log_growth
         if self.stepper.keeps_factors:
-            change = ops.where((change > 0) & (change < _LOG_HELD_GROWTH), 0.0, change)
+            change = ops.where((change > self.held[0]) & (change < self.held[1]), 0.0, change)
         return ops.exp2(change, size)
 
     def _predictive(self, size: Scalar, log_error: Scalar) -> Scalar:

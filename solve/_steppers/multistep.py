@@ -56,27 +56,28 @@ class Multistep(Stepper):
     def __init__(self, ops: Ops, scheme: MultistepScheme) -> None:
         super().__init__(ops, scheme, adaptive=False)
         self.is_implicit = scheme.is_implicit
-        # The newest increment is kept even if the formula has no use for it: it is Newton's guess.
-        self.past = ops.state(
-            increments=ops.zeros(scheme.steps), slopes=ops.zeros(scheme.steps - 1)
-        )
+        count = scheme.steps - 1
+        self.past = ops.state(increments=ops.zeros(count), slopes=ops.zeros(count))
         if self.is_implicit:
             self.newton = Newton(ops, [scheme.formula.implicit], to_rounding=True)
+            # Backward differences of the increments, whose sum is Newton's first guess.
+            self.trend = ops.state(differences=ops.zeros(3))
 
     def start(self, y: Vector, slope: Vector) -> None:
         ops, settings, count = self.ops, self.ops.settings, self.scheme.steps - 1
-        increments, slopes = ops.zeros(count + 1), ops.zeros(count)
+        increments, slopes = ops.zeros(count), ops.zeros(count)
         points = [*settings.history, y]
         for j in range(count):
-            increments[j + 1] = points[j + 1] - points[j]
+            increments[j] = points[j + 1] - points[j]
             t = settings.history_time if j == 0 else settings.t0 - (count - j) * settings.h
             slopes[j] = ops.f_seldom(t, points[j])
         self.past.increments, self.past.slopes = increments, slopes
         if self.is_implicit:
             self.newton.start()
+            self.trend.differences = ops.zeros(3)
 
     def _known(self, formula: Formula, step: Step, increments: Rows, slopes: Rows) -> Vector:
-        carried = self.ops.combine(formula.by_increments, increments[1:])
+        carried = self.ops.combine(formula.by_increments, increments)
         if formula.leak != 0:
             carried = carried + step.y * formula.leak
         return self.ops.combine(formula.by_slopes, slopes, step.h, carried)
@@ -87,7 +88,7 @@ class Multistep(Stepper):
         history = (increments, slopes)
         increment = known = self._known(scheme.formula, step, *history)
         if self.is_implicit:
-            guess = self.newton.cautious(step, increments[-1])
+            guess = self.newton.cautious(step, self.trend.differences.sum(axis=0))
             increment, slope, fault = self.newton.solve_stage(step, step.last_time, known, guess)
             return Trial(increment, *self.land(step, increment), slope, history, fault=fault)
         slope = None
@@ -103,10 +104,13 @@ class Multistep(Stepper):
 
     def accept(self, step: Step, trial: Trial) -> None:
         increments, slopes = trial.stages
-        self.past.increments = np.vstack([increments[1:], trial.increment])
+        self.past.increments = np.vstack([increments, trial.increment])[1:]
         self.past.slopes = slopes[1:]
         if self.is_implicit:
             self.newton.leave_point()
+            first, second, _ = self.trend.differences
+            change = trial.increment - first
+            self.trend.differences = np.array([trial.increment, change, change - second])
 
     def interpolant(self, step: Step, trial: Trial) -> Rows:
         """Through the points of the history, and as many of the newest slopes as the order asks."""

@@ -74,9 +74,7 @@ class Graph:
                 found.add(node)
         return found
 
-    def values(
-        self, nodes: Iterable[int], inputs: Sequence[Any], library: Library
-    ) -> dict[int, Any]:
+    def values(self, nodes: Iterable[int], inputs: Any, library: Library) -> dict[int, Any]:
         """Evaluate `nodes`, as `needed` lists them, in the number type of `library`."""
         values: dict[int, Any] = {}
         for node in nodes:
@@ -89,7 +87,7 @@ class Graph:
                 values[node] = library[operation](*[values[operand] for operand in operands])
         return values
 
-    def evaluate(self, inputs: Sequence[Any], library: Library) -> list[Any]:
+    def evaluate(self, inputs: Any, library: Library) -> list[Any]:
         values = self.values(self.needed(self.outputs), inputs, library)
         return [values[node] for node in self.outputs]
 
