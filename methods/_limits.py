@@ -1,7 +1,8 @@
 """Limits on what is read. They lie far above any published table, and keep refusals quick."""
 
 FILE_BYTES = 4_000_000
-FILE_LINES = 200_000
+FILE_LINES = 100_000
+TABLEAU_LINES = 3000
 STAGES = 400
 STEPS = 200
 ORDER = 1000

@@ -6,7 +6,7 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from ._expression import Node, Tree
+from ._expression import Tree
 
 _GREEK = "alpha beta gamma delta epsilon eta theta kappa lambda mu nu xi pi rho sigma tau phi omega"
 GREEK = dict(zip("αβγδεηθκλμνξπρστφω", _GREEK.split(), strict=True))
@@ -95,7 +95,8 @@ def _latex_name(name: str) -> str:
 def to_text(tree: Tree) -> str:
     """Text that parses to the same value.
 
-    >>> to_text(Node("*", (Fraction(-2, 3), Node("^", (Fraction(5), Fraction(1, 2))))))
+    >>> from stepsmith.methods._entry import entry
+    >>> to_text(entry("-2/3 * 5^(1/2)").tree)
     '-2*sqrt(5)/3'
     """
     return _written(tree, _SUM, latex=False)

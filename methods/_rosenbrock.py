@@ -132,5 +132,6 @@ def _transformed_sums(gamma: Entry, C: Rows) -> Row:
     sums: list[Entry] = []
     for row in C:
         value = dot([gamma], [dot([ONE, *row], [ONE, *sums])])
-        sums.append(value.tidied())  # or the trees would double with each stage
+        # The trees double with each stage, but tidying them would load SymPy for a plain solve.
+        sums.append(value.tidied() if len(C) > 8 else value)
     return tuple(sums)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import codecs
 import os
 import re
+import sys
+import warnings
 from contextlib import suppress
 from typing import IO, Any, TypeAlias
 
@@ -26,7 +28,9 @@ def source_name(source: Source) -> str:
     name = (
         os.fspath(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", 0)
     )
-    return name if isinstance(name, str) and name != "<stdin>" else "standard input"
+    if name == "<stdin>" or source in (sys.stdin, getattr(sys.stdin, "buffer", None)):
+        return "standard input"
+    return name if isinstance(name, str) else "the input"
 
 
 def read_text(source: Source) -> str:
@@ -43,9 +47,12 @@ def read_text(source: Source) -> str:
     if len(data) > limits.FILE_BYTES:
         size = limits.FILE_BYTES // 10**6
         raise TableError(f"{source_name(source)}: a file may have at most {size} MB")
-    text = data if isinstance(data, str) else _decoded(data)
+    text, guessed = (data, False) if isinstance(data, str) else _decoded(data)
     if text is None or "\0" in text or text.startswith(("%PDF-", "PK\3\4")):
         raise TableError(f"{source_name(source)}: this is not a text file; save it as text or CSV")
+    if guessed and not all(quoted.isascii() for quoted in re.findall(r'"[^"\n]*+"', text)):
+        advice = "it was read as Windows-1252, which may garble a name or title"
+        warnings.warn(f"{source_name(source)} is not UTF-8, so {advice}", stacklevel=3)
     return re.sub(r"\r+\n?", _line_end, text.lstrip("\ufeff").removesuffix("\x1a"))
 
 
@@ -53,14 +60,15 @@ def _line_end(match: re.Match[str]) -> str:
     return "\n" if match[0].endswith("\n") else "\n" * len(match[0])
 
 
-def _decoded(data: bytes) -> str | None:
+def _decoded(data: bytes) -> tuple[str | None, bool]:
+    """The text, and whether its encoding is only a guess."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and 3 * data[:400].count(0) > len(data[:400]):
         encoding = "utf-16-be" if data[:400:2].count(0) > data[1:400:2].count(0) else "utf-16-le"
     for candidate in [encoding] if encoding else ["utf-8", "cp1252", "latin-1"]:
         with suppress(UnicodeDecodeError):
-            return data.decode(candidate)
-    return None
+            return data.decode(candidate), not candidate.startswith("utf")
+    return None, False
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:

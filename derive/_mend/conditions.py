@@ -63,6 +63,12 @@ def floats(balls: Sequence[Any] | np.ndarray) -> np.ndarray:
     return np.array([wide_float(arb(x)) for x in balls], dtype=np.longdouble)
 
 
+def ball_from(x: Any) -> arb:
+    """A long double as a ball, to double precision."""
+    mantissa, exponent = np.frexp(x)
+    return arb(float(mantissa)) * arb(2) ** int(exponent)
+
+
 class Group(NamedTuple):
     """The residuals of one row of weights at one order. The row sums are the order 0."""
 
@@ -87,23 +93,31 @@ def tree_residuals(forest: Forest, order: int, row: np.ndarray, share: int = 1) 
     return weights - forest.targets(order) * share if row.dtype == object else weights
 
 
-def groups(numbers: dict[str, Any], orders: dict[str, int]) -> Iterator[Group]:
-    """The conditions for the orders of the rows "b", "b_hat", "other 1", ..., lowest first."""
+def groups(
+    numbers: dict[str, Any], orders: dict[str, int], free_nodes: bool = False
+) -> Iterator[Group]:
+    """The conditions for the orders of the rows "b", "b_hat", "other 1", ..., lowest first.
+
+    With `free_nodes`, c need not be the row sums, and the trees that contain t take their place.
+    """
     if "alpha" in numbers:
         both = np.concatenate([numbers["alpha"], numbers["beta"]])
         for q in range(orders["b"] + 1):
             yield Group("b", max(q, 1), array([taylor_row(q, len(both) // 2 - 1) @ both]))
         return
     rows = rows_of(numbers)
-    yield Group(NODES, 0, np.array(rows.tableau.node_defects, dtype=rows.tableau.b.dtype))
+    if not free_nodes:
+        yield Group(NODES, 0, np.array(rows.tableau.node_defects, dtype=rows.tableau.b.dtype))
     weights = {"b": rows.tableau.b, "b_hat": rows.b_hat}
     weights |= {f"other {k}": row for k, row in enumerate(rows.other_embedded, 1)}
-    forest = Forest(rows.tableau)
+    forest = Forest(rows.tableau, time=free_nodes)
     for order in range(1, max(orders.values(), default=0) + 1):
         for name, highest in orders.items():
             if order <= highest:
                 yield Group(name, order, tree_residuals(forest, order, weights[name]))
 
 
-def residuals(numbers: dict[str, Any], orders: dict[str, int]) -> np.ndarray:
-    return np.concatenate([group.residuals for group in groups(numbers, orders)])
+def residuals(
+    numbers: dict[str, Any], orders: dict[str, int], free_nodes: bool = False
+) -> np.ndarray:
+    return np.concatenate([group.residuals for group in groups(numbers, orders, free_nodes)])

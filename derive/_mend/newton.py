@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from .conditions import floats
-from .search import _ball
+from .conditions import ball_from, floats
 
 # For some values: the residuals that must vanish, and those to keep at zero if they are near it.
 Equations = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -78,7 +77,7 @@ def solve(
             inverse = np.linalg.pinv(slopes[kept] / scale[:, None], rcond=cutoff)
         best, stalls = min(best, size), 0 if size < best / 4 else stalls + 1
         change = (inverse @ (wrong / scale / size).astype(float)) @ moves
-        unit = _ball(size)
+        unit = ball_from(size)
         values = np.array(
             [(x - unit * float(d)).mid() for x, d in zip(values, change, strict=True)]
         )

@@ -15,7 +15,7 @@ from flint import arb
 from ...methods._entry import Entry
 from ...methods._grammar import bits
 from .._proof.rounding import Rounding
-from .conditions import NODES, Flat, Group, floats, groups, residuals
+from .conditions import NODES, Flat, Group, ball_from, floats, groups, residuals
 
 # Higher orders cost much, and tell no more about where a typo is.
 HIGHEST_TREE_ORDER = 10
@@ -42,9 +42,13 @@ def working_bits(entries: list[Entry]) -> int:
 class Search:
     """To be used at the precision `working_bits(flat.entries)`."""
 
-    def __init__(self, flat: Flat, orders: dict[str, int], rounding: Rounding | None) -> None:
+    def __init__(
+        self, flat: Flat, orders: dict[str, int], rounding: Rounding | None, free_nodes: bool
+    ) -> None:
+        self.free_nodes = free_nodes
         self.flat, self.rounding, self.bits = flat, rounding, working_bits(flat.entries)
         self.highest = 2 * len(flat.entries) if "alpha" in flat.index else HIGHEST_TREE_ORDER
+        self.highest = 6 if free_nodes else self.highest
         self.orders = {row: min(order, self.highest) for row, order in orders.items()}
         self.values = flat.balls(self.bits)
         self._noise = self._rounding_errors()
@@ -75,11 +79,12 @@ class Search:
         """A few samples of what rounding may have done to the entries."""
         sizes = np.array([self.uncertainty(entry) for entry in self.flat.entries], np.longdouble)
         samples = np.random.default_rng(0).standard_normal((4 * sizes.any(), len(sizes)))
-        return [np.array(list(map(_ball, sample * sizes))) for sample in samples]
+        return [np.array(list(map(ball_from, sample * sizes))) for sample in samples]
 
     def judged(self, values: np.ndarray, orders: dict[str, int]) -> list[tuple[Group, np.ndarray]]:
         """Each group of residuals in floats, with what rounding explains of them."""
-        runs = [groups(self.flat.shaped(values + e), orders) for e in (0, *self._noise)]
+        samples = (self.flat.shaped(values + errors) for errors in (0, *self._noise))
+        runs = [groups(numbers, orders, self.free_nodes) for numbers in samples]
         least = np.ldexp(np.longdouble(1), 150 - self.bits)
         found = []
         for group, *shaken in zip(*runs, strict=True):
@@ -121,7 +126,7 @@ class Search:
         for position, key, at in places:
             if len(at) == 2 and reach[key] < min(at[1] - at[0], 1):
                 continue
-            if "C" in index or "alpha" in index:
+            if "C" in index or "alpha" in index or self.free_nodes:
                 yield position
             elif key in ("b", "b_hat"):
                 yield from [position] * (not wrong_rows)
@@ -132,7 +137,7 @@ class Search:
 
     def _at(self, position: int, value: arb, level: int) -> np.ndarray:
         orders = {row: min(order, level) for row, order in self.orders.items()}
-        return residuals(self.flat.shaped(self.changed(position, value)), orders)
+        return residuals(self.flat.shaped(self.changed(position, value)), orders, self.free_nodes)
 
     def _repair(self, position: int) -> Repair | None:
         first, last = self.levels[self.failing].min(), self.levels.max()
@@ -181,13 +186,8 @@ class Search:
                 break
             move = (wrong @ (slope / steepest)) / ((slope / steepest) ** 2).sum() / steepest
             if worst <= 1:
-                return (value - _ball(move)).mid(), 1 / steepest
+                return (value - ball_from(move)).mid(), 1 / steepest
             if worst > 0.8 * before:
                 break
-            value, before = (value - _ball(move)).mid(), worst
+            value, before = (value - ball_from(move)).mid(), worst
         return None, None
-
-
-def _ball(x: Any) -> arb:
-    mantissa, exponent = np.frexp(x)
-    return arb(float(mantissa)) * arb(2) ** int(exponent)

@@ -57,7 +57,7 @@ def _of_weights(tableau: Tableau, b: np.ndarray, order: int) -> Iterator[np.ndar
 
 
 def _stability_numerator(tableau: Tableau, b: np.ndarray) -> np.ndarray:
-    """The coefficients of det(I - z(A - 1bᵀ)), by Faddeev and LeVerrier. L-stability zeroes some."""
+    """det(I - z(A - 1bᵀ)), by Faddeev and LeVerrier. L-stability zeroes its top coefficients."""
     matrix = tableau.linear_part - b
     power, coefficients = matrix, []
     for k in range(1, tableau.stages + 1):

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from difflib import SequenceMatcher
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,9 +18,9 @@ from .._proof.limits import Undecided
 from .._proof.readings import literal_numbers, scientific
 from .._proof.rounding import Rounding
 from .._proof.scalars import array, precision, to_sympy
-from .conditions import Flat, ball_of, floats, residuals
+from .conditions import NODES, Flat, ball_of, floats, residuals
 from .hints import rearrangements, rows_involved
-from .recognition import recognise
+from .recognition import Recognition, recognise
 from .search import Repair, Search, working_bits
 from .simple_fractions import telling_fraction
 
@@ -67,7 +69,7 @@ def suspects(
     rounding = None if table.exact and not digits else Rounding.of(held, digits or table.digits)
     try:
         with precision(working_bits(flat.entries)):
-            return _diagnosis(table, Search(flat, orders, rounding), use_catalogue)
+            return _either_way(table, partial(Search, flat, orders, rounding), use_catalogue)
     except Undecided as limit:
         return Diagnosis(notes=(f"the search for a typo stopped: {limit}",))
 
@@ -81,7 +83,23 @@ def _of_members(table: Any, digits: int | None) -> Diagnosis:
     return Diagnosis(tuple(found), tuple(notes))
 
 
-def _diagnosis(table: Table, search: Search, use_catalogue: bool) -> Diagnosis:
+def _either_way(table: Table, search: Callable[[bool], Search], use_catalogue: bool) -> Diagnosis:
+    """Nearly every method has c as its row sums. For the few others, search again without that."""
+    known = recognise(table) if use_catalogue else None
+    usual = search(False)
+    diagnosis = _diagnosis(table, usual, known)
+    disagree = any(failure.row == NODES for failure in usual.failures)
+    published = known is not None and not known.differences
+    if not disagree or max(usual.orders.values()) > 6 or (diagnosis.suspects and not published):
+        return diagnosis
+    free = search(True)
+    if published and not free.failing.any():
+        return Diagnosis()
+    other = _diagnosis(table, free, known)
+    return other if other.suspects and len(usual.flat.index["b"]) <= 2 else diagnosis
+
+
+def _diagnosis(table: Table, search: Search, known: Recognition | None) -> Diagnosis:
     if not search.failing.any():
         return Diagnosis()
     if notes := rearrangements(search, whole_rows=True):
@@ -91,7 +109,6 @@ def _diagnosis(table: Table, search: Search, use_catalogue: bool) -> Diagnosis:
     if not repairs:
         return Diagnosis(notes=(rows_involved(search), *rearrangements(search, whole_rows=False)))
 
-    known = recognise(table) if use_catalogue else None
     labels, ranked = search.flat.labels(), []
     for repair in repairs:
         name, found = labels[repair.position], search.flat.entries[repair.position]
@@ -105,8 +122,10 @@ def _diagnosis(table: Table, search: Search, use_catalogue: bool) -> Diagnosis:
         reason = _reason(search, repair, attained)
         if known and published:
             reason += f"; {known.name} has this value"
-        rank = (bool(published), sum(attained), _likeness(found.text, suggested))
-        ranked.append((rank, Suspect(name, found.text, suggested, reason)))
+        modesty = -abs(float(repair.value) - 0.5)
+        rank = (bool(published), sum(attained), _likeness(found.text, suggested), modesty)
+        if not entry(suggested).equals(found):
+            ranked.append((rank, Suspect(name, found.text, suggested, reason)))
     ranked.sort(key=lambda pair: pair[0], reverse=True)
     best = [suspect for rank, suspect in ranked if rank[1] >= ranked[0][0][1]]
     notes = (f"{len(best)} entries would each mend it; the likeliest slip is first",)
@@ -128,7 +147,7 @@ def _reason(search: Search, repair: Repair, attained: list[int]) -> str:
 def _likeness(found: str, suggested: str) -> float:
     """How easily one is typed for the other."""
     if found.lstrip("-") == suggested.lstrip("-"):
-        return 1
+        return 1.0
     if "0" in (found, suggested):  # an entry left out, or one too many
         return 0.4 - len(suggested) / 1000
     return SequenceMatcher(None, found[:300], suggested[:300], autojunk=False).ratio()
@@ -175,7 +194,7 @@ def _solved_exactly(table: Table, search: Search, repair: Repair) -> Entry | Non
     for step in range(3):
         values[repair.position] = start + step
         try:
-            samples.append(residuals(search.flat.shaped(values), orders))
+            samples.append(residuals(search.flat.shaped(values), orders, search.free_nodes))
         except ZeroDivisionError:
             return None
     for here, near, far in zip(*samples, strict=True):

@@ -43,7 +43,9 @@ def read_table(text: str, layout: str | None) -> Table:
         raise TableError(f"a file may have at most {limits.FILE_LINES} lines")
     nodes = _NODES.get(layout or "")
     if layout not in LAYOUTS:
-        layout = _keyed_layout(text) or _published_layout(_plain(text), grid=nodes is not None)
+        layout = _keyed_layout(text) or _published_layout(_sample(text), grid=nodes is not None)
+    if layout in ("latex", "text", "csv") and len(re.findall(r"\d.*", text)) > limits.TABLEAU_LINES:
+        raise TableError(f"a tableau may have at most {limits.STAGES} stages; this is far longer")
     remarks: list[str] = []
     if layout in ("toml", "json"):
         table = (read_toml if layout == "toml" else read_json)(text, remarks)
@@ -57,6 +59,11 @@ def _plain(text: str) -> str:
     """Without typography. Thin spaces only ever part groups of digits."""
     text = re.sub(r"(?<=\d)[\u2009\u202f](?=\d)", "", plain_signs(text).translate(_TYPOGRAPHY))
     return re.sub(r"[\u2000-\u200a\u202f\u3000]", " ", text)
+
+
+def _sample(text: str) -> str:
+    """Enough of a file to tell its layout."""
+    return _plain("\n".join(text.split("\n")[: limits.TABLEAU_LINES]))
 
 
 def _keyed_layout(text: str) -> str | None:
@@ -73,7 +80,7 @@ def _keyed_layout(text: str) -> str | None:
 
 
 def _published_layout(text: str, *, grid: bool) -> str:
-    from . import arrays, columns, latex, listing, pasted
+    from . import arrays, columns, latex, listing, spreadsheet
     from .statements import without_comments
 
     code = without_comments(text)
@@ -91,11 +98,11 @@ def _published_layout(text: str, *, grid: bool) -> str:
             return "blocks"
         if columns.looks_like_lines(text):
             return "lines"
-    return "csv" if pasted.delimiter_of(text) else "text"
+    return "csv" if spreadsheet.delimiter_of(text) else "text"
 
 
 def _reader(layout: str, nodes: bool | None) -> Reader:
-    from . import arrays, columns, latex, listing, pasted
+    from . import arrays, columns, latex, listing, pasted, spreadsheet
 
     if layout.startswith("lines"):
         return partial(columns.read_lines, shape=layout.partition("-")[2] or None)
@@ -105,5 +112,5 @@ def _reader(layout: str, nodes: bool | None) -> Reader:
         "blocks": columns.read_blocks,
         "latex": partial(latex.read_latex, nodes=nodes),
         "text": partial(pasted.read_text_tableau, nodes=nodes),
-        "csv": partial(pasted.read_csv, nodes=nodes),
+        "csv": partial(spreadsheet.read_csv, nodes=nodes),
     }[layout]

@@ -8,10 +8,10 @@ from typing import Any
 from .. import _limits as limits
 from .._errors import TableError, quoted
 from .._table import Table
+from .cells import cells_in
 from .fields import table_from
 from .names import role
 from .numerals import definitions_in, read_number
-from .pasted import cells_in
 from .statements import without_comments
 
 _ARRAY = re.compile(

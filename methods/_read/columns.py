@@ -5,16 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import _limits as limits
 from .._entry import ZERO, Entry
 from .._errors import TableError, quoted
 from .._table import Table
+from .cells import is_prose
 from .fields import table_from
 from .listing import Parts, Place, assembled, put
 from .numerals import close, read_number, sums_to
-from .pasted import is_prose
 from .statements import without_comments
 
 _INDEXED = re.compile(r"\s*+(\d{1,6})[\s,;]++(?:(\d{1,6})[\s,;]++(?=[-+.\d]))?(\S.*)")
@@ -96,7 +96,8 @@ def looks_like_lines(text: str) -> bool:
         not re.search(r"[|&;\t]|\d,.*[,/]|/.*,.|[\d.],? +[-+]?[\d.]|^,", line.rstrip(",;"))
         for line in lines
     )
-    return len(lines) > 1 and single >= 0.9 * len(lines)
+    named_columns = re.search(r"(?im)^\W?(?:alpha|α)\w*\W?[,;]", text)
+    return len(lines) > 1 and single >= 0.9 * len(lines) and not named_columns
 
 
 def read_lines(text: str, remarks: list[str], shape: str | None = None) -> Table:
@@ -105,46 +106,51 @@ def read_lines(text: str, remarks: list[str], shape: str | None = None) -> Table
     if len(lines) > limits.STAGES * (limits.STAGES + 3):
         raise TableError(f"a table may have at most {limits.STAGES} stages")
     numbers = [read_number(line.rstrip(",;"), number) for number, line in lines]
-    readings = [
-        (name, order, fields)
-        for name in ([shape] if shape else SHAPES)
+    splits = (
+        _split(numbers, s, order.split())
+        for s in [shape] * bool(shape) or SHAPES
         for order in _ORDERS
-        if (fields := _split(numbers, name, order.split())) and _nodes_agree(fields)
-    ]
-    consistent = [
-        r for r in readings if all(sums_to(r[2].get(k, r[2]["b"]), 1) for k in ("b", "b_hat"))
-    ]
-    # With a typo in the weights no reading is consistent; then the plainest one is meant.
-    readings = (
-        consistent
-        or [r for r in readings if "c" in r[2]]
-        or [r for r in readings if r[1] == "A b"]
-        or readings
     )
+    readings = [reading for reading in splits if reading and _nodes_agree(reading.fields)]
+    breaks = {k for k, (a, b) in enumerate(pairwise(n for n, _ in lines), 1) if b > a + 1}
+    # Each test narrows the choice if any reading passes it. With a typo in the weights no reading
+    # is consistent, and then the nodes, the empty lines or the plainest order decide.
+    for test in (
+        lambda r: all(sums_to(r.fields[key], 1) for key in ("b", "b_hat") if key in r.fields),
+        lambda r: "c" in r.fields,
+        lambda r: set(accumulate(r.sizes[:-1])) == breaks,
+        lambda r: sums_to(r.fields["b"], 1) or list(r.fields) == ["A", "b"],
+    ):
+        readings = list(filter(test, readings)) or readings
     if not readings:
         raise TableError(
             f"{len(numbers)} numbers make no tableau: is one missing, or one too many?"
         )
-    shapes = list(dict.fromkeys(name for name, _, fields in readings))
-    if len(shapes) > 1 and any(fields != readings[0][2] for _, _, fields in readings):
+    shapes = list(dict.fromkeys(reading.shape for reading in readings))
+    if len(shapes) > 1 and any(reading.fields != readings[0].fields for reading in readings):
         flags = " or ".join(f"lines-{name}" for name in shapes)
-        raise TableError(
-            f"{len(numbers)} numbers can be read in several ways; choose --layout {flags}"
-        )
-    name, order, fields = max(readings, key=lambda reading: len(reading[2]))
+        message = f"{len(numbers)} numbers can be read in several ways; choose --layout {flags}"
+        raise TableError(message)
+    chosen = max(readings, key=lambda reading: len(reading.fields))
     part = {"explicit": "below the diagonal", "diagonal": "up to the diagonal", "full": "in full"}
-    remarks.append(order.replace(" ", ", then ").replace("A", f"A by rows {part[name]}"))
-    return table_from(fields, remarks)
+    remarks.append(", then ".join(chosen.fields).replace("A", f"A by rows {part[chosen.shape]}"))
+    return table_from(chosen.fields, remarks)
 
 
-def _split(numbers: list[Entry], shape: str, order: list[str]) -> dict[str, Any] | None:
+class _Split(NamedTuple):
+    shape: str
+    sizes: list[int]
+    fields: dict[str, Any]
+
+
+def _split(numbers: list[Entry], shape: Any, order: list[str]) -> _Split | None:
     for s in range(1, int((2 * len(numbers)) ** 0.5) + 2):
         lengths = [SHAPES[shape](i, s) for i in range(s)]
         sizes = [sum(lengths) if key == "A" else s for key in order]
         if sum(sizes) == len(numbers):
             fields: dict[str, Any] = dict(zip(order, _cut(numbers, sizes), strict=True))
-            rows = _cut(fields["A"], lengths)
-            return fields | {"A": [row + [ZERO] * (s - len(row)) for row in rows]}
+            fields["A"] = [row + [ZERO] * (s - len(row)) for row in _cut(fields["A"], lengths)]
+            return _Split(shape, sizes, fields)
     return None
 
 

@@ -39,7 +39,7 @@ _INNER_KEYS = {
 
 
 def table_from(document: dict[str, Any], remarks: list[str]) -> Table:
-    """The table that the keys describe. `remarks` receives what a user should know of the reading."""
+    """The table that the keys describe. `remarks` receives what was assumed."""
     fields = _under_our_keys(document, remarks)
     version = count("format", fields.pop("format", FORMAT), 1, 10**6) or FORMAT
     if version > FORMAT:

@@ -16,13 +16,15 @@ from typing import Any
 from .. import _limits as limits
 from .._entry import ZERO, Entry
 from .._errors import TableError, quoted
+from .._printing import GREEK
 from .._table import Table
 from .fields import table_from
 from .names import folded_key, role
 from .numerals import is_number, read_number, sums_to
 
 _WEIGHT_LABEL = re.compile(
-    r"(hat|tilde|bar)?([bwyue]|err\w*|weights?|emb\w*|high\w*|low\w*)[a-z]{0,9}\d{0,2}"
+    r"(hat|tilde|bar)?([bwyue]|err(or)?|weights?|emb(edded)?|(high|low)(er)?)"
+    r"(hat|h|star|tilde|bar|prime|err|emb|sol|high|low|[ijknt]){0,4}\d{0,2}"
 )
 _STATED_ORDER = re.compile(r"(?:order|[pq]|b|rk)?(\d{1,2})(?:st|nd|rd|th)?(?:order)?")
 _STAGE_LABEL = re.compile(r"(?:a|k|y|stage|row|i)\d*")
@@ -64,8 +66,16 @@ def from_grid(
         raise TableError(f"a table may have at most {limits.STAGES} stages")
 
     @cache
+    def attempt(cell: str, line: int | None) -> Entry | TableError:
+        try:
+            return read_number(cell, line, definitions) if cell else ZERO
+        except TableError as error:
+            return error
+
     def number(cell: str, line: int | None) -> Entry:
-        return read_number(cell, line, definitions) if cell else ZERO
+        if isinstance(outcome := attempt(cell, line), TableError):
+            raise outcome
+        return outcome
 
     lines = _trimmed(lines)
     if multistep := _multistep_rows(lines):
@@ -137,7 +147,8 @@ def _multistep_rows(lines: list[Line]) -> dict[str, Line] | None:
 def _is_heading(line: Line, definitions: Mapping[str, str] | None) -> bool:
     numbers = [cell for cell in line.cells if cell and is_number(cell, definitions)]
     if not numbers:
-        return not any(re.match(r"[-+(]*[\d.]+[-+*/.^]", cell) for cell in line.cells)
+        symbols = {*GREEK, *GREEK.values()} - {"alpha", "α"}
+        return not any(c in symbols or re.match(r"[-+(]*[\d.]+[-+*/.^]", c) for c in line.cells)
     counting = numbers in ([str(k + j) for j in range(len(numbers))] for k in (0, 1))
     return (
         counting and len(numbers) > 1 and line.cells[0] != numbers[0] and role(line.cells[0]) != "A"
@@ -165,13 +176,14 @@ def _ways(lines: list[Line], nodes: bool | None) -> Iterator[tuple[int, bool, bo
     counts = [k for k in rules if k <= 3] if len(rules) < 3 else []
     labelled = [not r.cells[0] or is_weight_label(r.cells[0]) for r in lines]
     if not counts and labelled[-1] and not all(labelled[1:-1] or [False]):
-        counts = [labelled[::-1].index(False) if False in labelled else 1]
+        counts = [min(labelled[::-1].index(False), 3)]
     for count, has_nodes, headed, short in product(
         counts or (1, 2, 3), (True, False), (True, False), (False, True)
     ):
-        if count < len(lines) and nodes in (None, has_nodes):
-            if has_nodes or not headed or is_weight_label(lines[-1].cells[0]):
-                yield count, has_nodes, headed, short
+        corner = lines[-1].cells[0]
+        possible = (headed or corner) if has_nodes else (not headed or is_weight_label(corner))
+        if count < len(lines) and nodes in (None, has_nodes) and possible:
+            yield count, has_nodes, headed, short
 
 
 def _read(
@@ -186,8 +198,8 @@ def _read(
             message = f"this row has {len(row)} entries, but there are {stages} stages"
             raise TableError(message, line=line.number)
     if short:
-        if all(e.rational == 0 for e in rows[0]):
-            raise TableError("the first stage is there", line=stage_lines[0].number)
+        if all(e.rational == 0 for e in rows[0]) or len(weight_lines[0].cells) - headed < stages:
+            raise TableError("the rows make no tableau", line=stage_lines[0].number)
         reading.remarks.append("the first stage, which is left out, is explicit")
     if nodes:
         reading.fields["c"] = [ZERO] * short + [row[0] for row in rows]
@@ -220,13 +232,13 @@ def _add_weights(
     if len(row) < stages:
         reading.remarks.append(f"the weights in line {line.number} stop early, and end in zeros")
     reading.score += (1 if consistent else -1) - 0.75 * (len(row) < stages)
-    reading.score -= 2 * (not headed and not line.cells[0] and "c" in reading.fields)
     row += [ZERO] * (stages - len(row))
     stated = whole or _STATED_ORDER.fullmatch(folded_key(head))
     # A 0 fills the corner of an array, and b1 and b2 only number the rows.
     order = int(stated[1]) if stated and not re.fullmatch(r"b[12]", folded_key(head)) else 0
-    if k == 2:
-        reading.fields["other_embedded"] = [{"b_hat": row, "order": order or None}]
+    if k >= 2:
+        more = reading.fields.setdefault("other_embedded", [])
+        more.append({"b_hat": row, "order": order or None})
         return
     reading.fields["error" if k and role(head) == "error" else ("b", "b_hat")[k]] = row
     if order:

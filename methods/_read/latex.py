@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
+from itertools import pairwise
 
 from .._errors import TableError
 from .._table import Table
@@ -36,9 +37,7 @@ def read_latex(text: str, remarks: list[str], nodes: bool | None = None) -> Tabl
         line = text.count("\n", 0, edges[-1].start()) + 1
         raise TableError("the array that begins here has no end", line=line)
     innermost = [
-        (begin, end)
-        for begin, end in zip(edges, edges[1:], strict=False)
-        if (begin[1], end[1]) == ("begin", "end")
+        (begin, end) for begin, end in pairwise(edges) if (begin[1], end[1]) == ("begin", "end")
     ]
     if not innermost:
         return from_grid(_lines(text, 0, len(text)), remarks, nodes)

@@ -10,7 +10,10 @@ from .._printing import GREEK
 
 _TOKEN = re.compile(r"\\[a-zA-Z]++\*?|\\.|\S| ++", re.DOTALL)
 _FRACTIONS = ("frac", "dfrac", "tfrac", "cfrac", "nicefrac", "sfrac", "myfrac")
-_KEEP_ARGUMENT = "text textrm textbf textit mathrm mathbf mathit mathsf mathtt bm boldsymbol mbox hbox num numprint ensuremath operatorname smash"
+_KEEP_ARGUMENT = re.compile(
+    r"text(?:rm|bf|it)?|math(?:rm|bf|it|sf|tt)|bm|boldsymbol|[mh]box|num(?:print)?|ensuremath"
+    r"|operatorname|smash"
+)
 _DROP_ARGUMENTS = {
     "phantom": 1,
     "hphantom": 1,
@@ -25,7 +28,8 @@ _DROP_ARGUMENTS = {
 }
 _SILENT = re.compile(
     r"left|right|[bB]igg?[lr]?|(?:display|text|script|scriptscript)style|q?quad|(?:math)?strut|bf|rm"
-    r"|[lc]?dots|small|tiny|(?:footnote|script)size|(?:thin|en)space|hfill|top|intercal|[,;:!()\[\] ]"
+    r"|[lc]?dots|small|tiny|(?:footnote|script)size|(?:thin|en)space|hfill|top|intercal"
+    r"|[,;:!()\[\] ]"
 )
 _SYMBOLS = {
     "cdot": "*",
@@ -147,7 +151,7 @@ def _command(name: str, tokens: list[str], depth: int) -> str:
         for _ in range(_DROP_ARGUMENTS[name]):
             argument()
         return ""
-    if name in _KEEP_ARGUMENT.split():
+    if _KEEP_ARGUMENT.fullmatch(name):
         return argument()
     if name in GREEK.values():
         return f" {name}" + " " * (not tokens or tokens[-1] != "_")

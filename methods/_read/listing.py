@@ -60,8 +60,9 @@ def _in_fehlbergs_notation(found: list[Statement]) -> bool:
 
 
 def looks_like_listing(text: str) -> bool:
-    head = r"(?<!\w)`?(?:[abABßβα]|alpha|beta)(?:[*^_]|h|hat)?`? ?[\[({]{0,2} ?\d[^=\n]{0,14}+=(?! *+[\[{])"
-    return re.search(head, text, re.IGNORECASE) is not None
+    name = r"(?<!\w)`?(?:[abßβα]|alpha|beta)(?:[*^_]|h|hat)?`?"
+    assigned = r" ?[\[({]{0,2} ?\d[^=\n]{0,14}+=(?! *+[\[{])"
+    return re.search(name + assigned, text, re.IGNORECASE) is not None
 
 
 def read_listing(text: str, remarks: list[str]) -> Table:

@@ -18,19 +18,17 @@ _SPELLINGS = {
     "alpha": "alpha alphas alphaj rho",
     "beta": "beta betas betaj sigma",
     "name": "name label id method methodname",
-    "title": "title",
     "source": "source doi reference citation ref",
     "notes": "notes note description comment",
-    "order": "order",
     "embedded_order": "embeddedorder orderembedded embeddingorder errorestimatororder orderhat",
-    "kind": "kind",
     "stages": "stages nstages numstages",
-    **{
-        key: key.replace("_", "").lower()
-        for key in "format digits exact parameters dense other_embedded dense_H node_polynomial "
-        "maps predictor corrector corrections final_evaluation gamma d".split()
-    },
 }
+_OWN = (
+    *("format", "kind", "title", "order", "digits", "exact", "parameters", "gamma", "d"),
+    *("dense", "other_embedded", "dense_H", "node_polynomial", "maps"),
+    *("predictor", "corrector", "corrections", "final_evaluation"),
+)
+_SPELLINGS |= {key: key.replace("_", "").lower() for key in _OWN}
 KEYS = (*(key for key in _SPELLINGS if key not in ("error", "stages")), "Gamma", "C")
 ROLES = {spelling: key for key, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 

@@ -19,8 +19,9 @@ _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+
 _WRAPPER = (
     r"big|BigFloat|BigInt|Decimal|mpf|mpq|float|dble|real|T2?|S|(?:SUN_)?RCONST|Fraction|Rational"
 )
-_DATE = re.compile(
-    r"\d{1,4}([/.-])\d{1,2}\1\d{2,4}( [\d:]+)?|\d{1,2}[-. ]+[A-Z][a-zä]{2}|[A-Z][a-z]{2}[-. ]+\d{1,4}"
+DATE = re.compile(
+    r"\d{1,4}([/.-])\d{1,2}\1\d{2,4}( [\d:]+)?"
+    r"|\d{1,2}[-. ]+[A-Z][a-zä]{2}|[A-Z][a-z]{2}[-. ]+\d{1,4}"
 )
 _REWRITES = [
     (re.compile(pattern), replacement)
@@ -58,7 +59,7 @@ def spelled(text: str) -> str:
     text = " ".join(plain_signs(text).split())
     if re.fullmatch(r"[-+]?\d*+\.?\d++(?:/\d++|[eE][-+]?\d++)?", text):
         return text.removeprefix("+")
-    if _DATE.fullmatch(text):
+    if DATE.fullmatch(text):
         raise TableError(f"{quoted(text)} is a date: a spreadsheet changed a fraction into it")
     if re.fullmatch(r"[-+]?\d*+,\d++(?:[eE][-+]?\d++)?", text):
         return text.replace(",", ".")

@@ -1,0 +1,81 @@
+"""Loose text taken apart: cells from a row, and rows from the titles and rules around them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from .. import _limits as limits
+from .._errors import TableError
+from .._printing import GREEK
+from .grid import is_weight_label
+from .names import role
+from .numerals import DATE, FUNCTIONS
+
+# A spreadsheet's #REF! and ##### are spoilt cells, not comments.
+COMMENT = re.compile(
+    r"""(?:^[ \t"]*+(?:%|//|```)|(?:^"?|[ \t])#(?![A-Z/0]{3,5}[!?]|N/A|#{3,}+[,;\t])).*""",
+    re.MULTILINE,
+)
+_RULE = re.compile(r"[-=_+|:~—―\u2500-\u257f\s]++")
+_PLAIN = re.compile(r"[-+]?[\d./]++(?:[eEdD][-+]?\d++)?")
+_OF_A_TITLE = re.compile(r"\W?(?:\d\d?\(\d\d?(?:,\d)?\)|\d\d?[A-Za-z]|(?:19|20)\d\d)\W{0,2}|\d+:")
+
+
+class Cell(NamedTuple):
+    text: str
+    start: int
+    end: int
+
+
+def cells_in(text: str, *, commas: bool = False) -> list[Cell]:
+    """Split at spaces, but not inside brackets or around an operator: `1/4 - sqrt(3)/6` is one."""
+    cells: list[Cell] = []
+    depth, closed = 0, True
+    words = list(re.finditer(r"[^\s,]++,?|," if commas else r"\S++", text))
+    if len(words) > 20 * limits.STAGES:
+        raise TableError(f"a table may have at most {limits.STAGES} stages")
+    for word, following in zip(words, [*words[1:], None], strict=False):
+        last = cells[-1] if cells and not closed else None
+        joins = last is not None and (depth > 0 or last.text[-1] in "+-*/^" or word[0][0] in "*/^")
+        if last and not joins and word[0] in ("+", "-"):
+            # Between two plain numbers it is a sign that has come loose, as in text from a PDF.
+            plain = following and _PLAIN.fullmatch(following[0]) and _PLAIN.fullmatch(last.text)
+            joins = commas or (not plain and word.start() - last.end == 1)
+        start = cells.pop().start if joins else word.start()
+        depth += word[0].count("(") - word[0].count(")")
+        closed = depth <= 0 and word[0][-1] in ",;"
+        if content := text[start : word.end() - closed].strip():
+            cells.append(Cell(content, start, word.end() - closed))
+    return cells
+
+
+def is_prose(words: list[str], definitions: Mapping[str, str] | None = None) -> bool:
+    """Whether a line is a title or a remark: it has at least as many words as numbers."""
+    known = {*FUNCTIONS, "pi", *(definitions or ())}
+
+    def is_word(word: str) -> bool:
+        stem = re.sub(r"^[\W\d]*+([^\W\d_]*+).*", r"\1", word)
+        spoilt = len(stem) < 3 and re.search(r"\d{4}|[./]\d|\d/", word)  # such as l/2 or O.25
+        if spoilt or DATE.fullmatch(word) or word[0] == "#":
+            return False
+        return GREEK.get(stem, stem).lower() not in known and (len(stem) > 1 or word[0].isalpha())
+
+    others = [word for word in words if not is_word(word)]
+    numbers = sum(bool(re.search(r"\d", w)) and not _OF_A_TITLE.fullmatch(w) for w in others)
+    return len(words) - len(others) >= max(numbers, 1)
+
+
+def is_rule(line: str) -> bool:
+    return bool(_RULE.fullmatch(line) and re.search(r"[-=_~—―─━═]", line))
+
+
+def is_caption(words: list[str], definitions: Mapping[str, str]) -> bool:
+    """Whether a line stands beside the table: prose, or the definition of a name."""
+    labelled = role(words[0]) in ("alpha", "beta") or is_weight_label(words[0])
+    if any("=" in word[1:] or word == "=" for word in words):
+        return not labelled or len(words) < 4
+    if labelled and any(map(_PLAIN.fullmatch, words[1:2])) and words[0].lower() != "order":
+        return False
+    return not {"alpha", "beta"} <= set(map(role, words)) and is_prose(words, definitions)

@@ -1,0 +1,54 @@
+"""CSV as spreadsheets save it: commas, semicolons or tabs, decimal commas, titles, empty rows."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+
+from .._errors import TableError
+from .._table import Table
+from .cells import COMMENT, is_caption, is_prose, is_rule
+from .grid import Line, from_grid
+from .numerals import definitions_in, is_number
+
+
+def delimiter_of(text: str) -> str | None:
+    """The character between the cells, if the text is CSV."""
+    if stated := re.match(r'"?sep=([^\s"\w]|\t)', text):
+        return stated[1]
+    lines = [
+        line
+        for line in COMMENT.sub("", text).split("\n")
+        if re.search(r"\d", line) and not is_prose(re.findall(r"[^\s,;]+", line))
+    ]
+    data = "\n".join(lines)
+    # Bars, or spaces between numbers, belong to a tableau in text; 1 1/2 is a mixed number.
+    if re.search(r"[|│┃║]|[\d)] ++[-+]?[\d.]++(?!/)", data):
+        return None
+    found = (mark for mark in "\t;," if 2 * sum(mark in line for line in lines) >= len(lines) > 0)
+    return next(found, None)
+
+
+def read_csv(text: str, remarks: list[str], nodes: bool | None = None) -> Table:
+    delimiter = delimiter_of(text) or ","
+    remarks.append({"\t": "tabs", ";": "semicolons"}.get(delimiter, "commas") + " between cells")
+    content = io.StringIO(COMMENT.sub("", text))
+    reader = csv.reader(content, delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    except csv.Error as error:
+        raise TableError(f"this is not valid CSV: {error}", line=reader.line_num) from None
+    definitions = definitions_in("\n".join(cell for _, row in rows for cell in row))
+    lines, ruled = [], False
+    for number, row in rows:
+        if not (cells := [cell for cell in row if cell]):
+            continue
+        if all(map(is_rule, cells)) and cells != ["-"]:
+            ruled = True
+        elif is_number(cells[0]) or not is_caption(" ".join(cells).split(), definitions):
+            lines.append(Line(number, row, ruled))
+            ruled = False
+    if any(re.fullmatch(r"-?\d*,\d+(?:[eE].*)?", cell) for line in lines for cell in line.cells):
+        remarks.append("decimal commas")
+    return from_grid(lines, remarks, nodes, definitions)
