@@ -116,7 +116,8 @@ def solutions(problem: Ansatz) -> list[Any]:
         for family in families(system, range(len(others), len(point))):
             for values in real_solutions(family, point, system.nonzero):
                 solved = dict(zip(point[:-1], values, strict=False))
-                tables.append(_table(problem, solved, [to_sympy(f, values) for f in required]))
+                if all(sympy.check_assumptions(v, x) is not False for x, v in solved.items()):
+                    tables.append(_table(problem, solved, [to_sympy(f, values) for f in required]))
     return list(dict.fromkeys(tables))
 
 

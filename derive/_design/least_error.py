@@ -10,9 +10,10 @@ import numpy as np
 import sympy
 
 from ...methods import Table, TableError
+from ...methods._arrays import listed
 from ...methods._runge_kutta import OneStep
 from .. import _proof
-from .arguments import method, numbers
+from .arguments import method, number
 from .results import order_of, with_order
 
 STARTS = 40
@@ -48,7 +49,8 @@ def least_error(family: Any, bounds: Mapping[Any, Any] | None = None) -> Any:
 
 
 def _interval(name: Any, pair: Any) -> tuple[float, float]:
-    ends = [x if x in (-np.inf, np.inf) else float(numbers([x], "bounds")[0]) for x in pair]
+    given = listed(f"the bounds of {name}", pair)
+    ends = [float(x if x in (-np.inf, np.inf) else number(x, "bounds")) for x in given]
     if len(ends) != 2 or not ends[0] < ends[1]:
         raise TableError(f"the bounds of {name} must be (low, high), with low below high")
     return ends[0], ends[1]

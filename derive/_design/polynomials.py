@@ -18,11 +18,6 @@ def ring(size: int) -> Any:
     return flint.fmpq_mpoly_ctx.get(("x", size), "lex")
 
 
-def from_sympy(polynomial: sympy.Expr, symbols: Sequence[sympy.Symbol]) -> Poly:
-    terms = sympy.Poly(polynomial, *symbols, domain=sympy.QQ).terms()
-    return ring(len(symbols)).from_dict({power: flint.fmpq(c.p, c.q) for power, c in terms})
-
-
 def to_sympy(poly: Poly, symbols: Sequence[sympy.Expr]) -> sympy.Expr:
     return sympy.Add(
         *(

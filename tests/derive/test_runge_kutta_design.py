@@ -103,6 +103,12 @@ def test_two_stage_sdirk():
     assert stable == {(3 + sqrt(3)) / 6: True, (3 - sqrt(3)) / 6: False}
 
 
+def test_assumptions_on_a_symbol_rule_solutions_out():
+    below = sympy.Symbol("below", negative=True)
+    (table,) = derive.runge_kutta([["g"], [below, "g"]], [None] * 2, order=3)
+    assert table == methods.get("sdirk3")
+
+
 def test_three_stage_sdirk():
     crouzeix = [table for table in sdirk(3, 4) if derive.verify(table).a_stable]
     assert len(sdirk(3, 4)) == 3
