@@ -43,7 +43,7 @@ def real_roots(integers: tuple[Fraction, ...], working_bits: int) -> list[Any]:
     """The real roots from the left, each as often as it is repeated."""
     polynomial = flint.fmpz_poly([int(value) for value in integers])
     with precision(working_bits):
-        roots = polynomial.complex_roots()
+        roots: Any = polynomial.complex_roots()
     real = [root.real for root, count in roots if root.imag.is_zero() for _ in range(count)]
     return sorted(real, key=fraction)
 

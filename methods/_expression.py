@@ -26,7 +26,12 @@ Tree: TypeAlias = Node | Fraction
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"
 _TOKEN = re.compile(rf"{NUMBER}|[^\W\d]\w*|\*\*|\S")
-_SIGNS = str.maketrans(dict.fromkeys("−–‐‑‒－﹣", "-") | dict.fromkeys("×·⋅∗", "*") | {"⁄": "/"})
+_SIGNS = str.maketrans(
+    dict.fromkeys("−–‐‑‒－﹣", "-")
+    | dict.fromkeys("×·⋅∗", "*")
+    | {"⁄": "/"}
+    | dict(zip("０１２３４５６７８９．／", "0123456789./", strict=True))
+)
 
 
 def plain_signs(text: str) -> str:
@@ -189,7 +194,7 @@ def to_sympy(
         if tree.op == "neg":
             return -args[0]
         base, exponent = args if tree.op == "^" else (args[0], sympy.S.NegativeOne)
-        if base == 0 and exponent.is_negative:
+        if base.is_zero and exponent.is_negative:
             raise TableError("division by zero")
         if tree.op == "^" and exponent.is_Rational:
             sizes = [max(abs(q.p), q.q).bit_length() - 1 for q in base.atoms(sympy.Rational)]

@@ -56,7 +56,7 @@ class Rosenbrock(OneStep):
         if C is None:
             given["Gamma"] = _with_diagonal(matrix("Gamma", Gamma, s, s), given["gamma"])
             _require_lower("Gamma", given["Gamma"], strictly=False)
-        elif given["gamma"].is_zero():
+        elif scalar("gamma", gamma).is_zero():
             raise TableError("gamma must not be 0 in the form with C", clues=("gamma",))
         else:
             given["C"] = matrix("C", C, s, s)

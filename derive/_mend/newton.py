@@ -31,7 +31,7 @@ def jacobian(
     """The derivatives along each row of `moves`, by a complex step or by differences of balls."""
     if in_floats:
         start = floats(values).astype(complex)
-        columns = [np.concatenate(equations(start + 1e-100j * move)).imag * 1e100 for move in moves]
+        columns = [np.imag(np.concatenate(equations(start + 1e-100j * m))) * 1e100 for m in moves]
     else:
         step, here = arb(2) ** -80, np.concatenate(equations(values))
         ahead = (np.concatenate(equations(values + step * move.astype(object))) for move in moves)

@@ -41,6 +41,7 @@ def read_table(text: str, layout: str | None) -> Table:
         raise TableError("it is empty")
     if text.count("\n") > limits.FILE_LINES:
         raise TableError(f"a file may have at most {limits.FILE_LINES} lines")
+    text = re.sub(r"(?m)^```\w*+ *+$", "", text)  # a fence, from Markdown
     nodes = _NODES.get(layout or "")
     if layout not in LAYOUTS:
         layout = _keyed_layout(text) or _published_layout(_sample(text), grid=nodes is not None)
@@ -67,7 +68,10 @@ def _sample(text: str) -> str:
 
 
 def _keyed_layout(text: str) -> str | None:
+    text = re.sub(r"(?m)^[ \t]*+(?://|#).*", "", text)
     if re.match(r"""\s*+(?:\{\s*+(?:["'“}]|$)|\[\s*+(?:\{|\[\s*+[-\d"\]\[n]))""", text):
+        return "json"
+    if re.search(r"""(?m)^[^"\n]*+"(?:A|a|alpha)" *+: *+\[""", text) and "=" not in text[:200]:
         return "json"
     try:
         if tables_in(parse_toml(text)):
@@ -75,7 +79,9 @@ def _keyed_layout(text: str) -> str | None:
     except TableError:
         pass
     # Broken TOML should get TOML's own message.
-    ours = r"""(?im)^[ \t]*+(?:kind[ \t]*+=|format[ \t]*+= *+\d|\w++[ \t]*+= *+\[[][\s,]*+["“])"""
+    ours = (
+        r"""(?im)^[ \t]*+(?:kind[ \t\xa0]*+=|format[ \t]*+= *+\d|\w++[ \t]*+= *+\[[][\s,]*+["“])"""
+    )
     return "toml" if re.search(ours, text) else None
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from .. import _limits as limits
 from .._errors import TableError
 from .._printing import GREEK
-from .grid import is_weight_label
-from .names import role
+from .names import folded_key, role
 from .numerals import DATE, FUNCTIONS
+from .rows import is_weight_label, section_name
 
 # A spreadsheet's #REF! and ##### are spoilt cells, not comments.
 COMMENT = re.compile(
@@ -73,9 +73,14 @@ def is_rule(line: str) -> bool:
 
 def is_caption(words: list[str], definitions: Mapping[str, str]) -> bool:
     """Whether a line stands beside the table: prose, or the definition of a name."""
+    if section_name(words[0]) and words[1:] in ([], ["="]):
+        return False
     labelled = role(words[0]) in ("alpha", "beta") or is_weight_label(words[0])
     if any("=" in word[1:] or word == "=" for word in words):
         return not labelled or len(words) < 4
     if labelled and any(map(_PLAIN.fullmatch, words[1:2])) and words[0].lower() != "order":
         return False
-    return not {"alpha", "beta"} <= set(map(role, words)) and is_prose(words, definitions)
+    heading = {"alpha", "beta"} <= set(map(role, words)) or {"c", "a1"} <= set(
+        map(folded_key, words)
+    )
+    return not heading and is_prose(words, definitions)

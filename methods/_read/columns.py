@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise, product
 from typing import Any, NamedTuple
 
 from .. import _limits as limits
@@ -93,7 +93,9 @@ def read_blocks(text: str, remarks: list[str]) -> Table:
 def looks_like_lines(text: str) -> bool:
     lines = [line for _, line in _data_lines(text)]
     single = sum(
-        not re.search(r"[|&;\t]|\d,.*[,/]|/.*,.|[\d.],? +[-+]?[\d.]|^,", line.rstrip(",;"))
+        not re.search(
+            r"[|&;\t]|\d,.*[,/]|/.*,.|[\d.],? +[-+]?[\d.]|^,", line.replace('"', "").rstrip(",;")
+        )
         for line in lines
     )
     named_columns = re.search(r"(?im)^\W?(?:alpha|α)\w*\W?[,;]", text)
@@ -106,12 +108,12 @@ def read_lines(text: str, remarks: list[str], shape: str | None = None) -> Table
     if len(lines) > limits.STAGES * (limits.STAGES + 3):
         raise TableError(f"a table may have at most {limits.STAGES} stages")
     numbers = [read_number(line.rstrip(",;"), number) for number, line in lines]
-    splits = (
-        _split(numbers, s, order.split())
-        for s in [shape] * bool(shape) or SHAPES
-        for order in _ORDERS
-    )
-    readings = [reading for reading in splits if reading and _nodes_agree(reading.fields)]
+    stages = numbers[0].rational if numbers and not numbers[0].decimals else None
+    ways = list(product([shape] if shape else SHAPES, map(str.split, _ORDERS)))
+    readings = [reading for way in ways if (reading := _split(numbers, *way))]
+    counted = (_split(numbers[1:], *way) for way in ways)  # after the number of stages
+    readings += [r for r in counted if r and len(r.fields["b"]) == stages != 1]
+    readings = [reading for reading in readings if _nodes_agree(reading.fields)]
     breaks = {k for k, (a, b) in enumerate(pairwise(n for n, _ in lines), 1) if b > a + 1}
     # Each test narrows the choice if any reading passes it. With a typo in the weights no reading
     # is consistent, and then the nodes, the empty lines or the plainest order decide.
@@ -119,9 +121,9 @@ def read_lines(text: str, remarks: list[str], shape: str | None = None) -> Table
         lambda r: all(sums_to(r.fields[key], 1) for key in ("b", "b_hat") if key in r.fields),
         lambda r: "c" in r.fields,
         lambda r: set(accumulate(r.sizes[:-1])) == breaks,
-        lambda r: sums_to(r.fields["b"], 1) or list(r.fields) == ["A", "b"],
     ):
         readings = list(filter(test, readings)) or readings
+    readings = [r for r in readings if sums_to(r.fields["b"], 1) or "b_hat" not in r.fields]
     if not readings:
         raise TableError(
             f"{len(numbers)} numbers make no tableau: is one missing, or one too many?"
@@ -143,7 +145,7 @@ class _Split(NamedTuple):
     fields: dict[str, Any]
 
 
-def _split(numbers: list[Entry], shape: Any, order: list[str]) -> _Split | None:
+def _split(numbers: list[Entry], shape: Any, order: Sequence[str]) -> _Split | None:
     for s in range(1, int((2 * len(numbers)) ** 0.5) + 2):
         lengths = [SHAPES[shape](i, s) for i in range(s)]
         sizes = [sum(lengths) if key == "A" else s for key in order]

@@ -146,6 +146,8 @@ def _usual_runge_kutta(fields: dict[str, Any], remarks: list[str]) -> None:
     if _is_matrix(weights) and len(fields["b"]) == 2 and "b_hat" not in fields:
         fields["b"], fields["b_hat"] = fields["b"]
         remarks.append("the second row of b is b_hat")
+    if isinstance(fields.get("A"), list) and isinstance(fields.get("b"), list):
+        _whole_matrix(fields, remarks)
     key = next((key for key in ("error", "d") if isinstance(fields.get(key), list)), None)
     if key is None or "b_hat" in fields or "b" not in fields:
         return
@@ -162,3 +164,21 @@ def _usual_runge_kutta(fields: dict[str, Any], remarks: list[str]) -> None:
         remarks.append("a last stage at the new point was added for the error row")
     fields["b_hat"] = less(b, list(vector("the error row", row, len(b))))
     remarks.append("the error row is b - b_hat")
+
+
+def _whole_matrix(fields: dict[str, Any], remarks: list[str]) -> None:
+    """A as one flat list, or without the first stage, of which an explicit method has nothing."""
+    A, s = fields["A"], len(fields["b"])
+    if not A or _is_matrix(fields["b"]):
+        return
+    if not any(isinstance(row, list) for row in A):
+        if len(A) == s * s:
+            fields["A"] = [A[i * s : (i + 1) * s] for i in range(s)]
+        elif len(A) == s * (s - 1) // 2:
+            fields["A"] = [A[i * (i - 1) // 2 : i * (i + 1) // 2] for i in range(s)]
+        remarks.append("A runs by rows")
+    elif [isinstance(row, list) and len(row) for row in A] == list(range(1, s)):
+        fields["A"] = [[], *A]
+        if isinstance(fields.get("c"), list) and len(fields["c"]) == s - 1:
+            fields["c"] = [0, *fields["c"]]
+        remarks.append("the first stage, which is left out, is explicit")

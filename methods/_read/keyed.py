@@ -20,9 +20,16 @@ _TOO_LONG = f"a number may have at most {limits.NUMBER_DIGITS} digits"
 _QUOTE_FRACTIONS = '; an entry such as 1/2 must stand in quotes: "1/2"'
 
 
+def _plain_spaces(text: str) -> str:
+    """No-break spaces between the keys and values come with text copied from a web page."""
+    return re.sub(r'("(?:[^"\\\n]|\\.)*+"?)|\xa0', lambda match: match[1] or " ", text)
+
+
 def parse_toml(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text, parse_float=lambda literal: literal.replace("_", ""))
+        return tomllib.loads(
+            _plain_spaces(text), parse_float=lambda literal: literal.replace("_", "")
+        )
     except tomllib.TOMLDecodeError as error:
         cause, _, place = str(error).rpartition(" (at ")
         line, column = map(int, re.findall(r"\d+", place) or (text.rstrip().count("\n") + 1, 0))
@@ -53,8 +60,11 @@ def read_toml(text: str, remarks: list[str]) -> Table:
 
 
 def read_json(text: str, remarks: list[str]) -> Table:
+    uncommented = re.sub(r"(?m)^[ \t]*+(?://|#).*", "", text)
     try:
-        document = json.loads(text, parse_float=str, object_pairs_hook=_without_repeats)
+        document = json.loads(
+            _plain_spaces(uncommented), parse_float=str, object_pairs_hook=_without_repeats
+        )
     except json.JSONDecodeError as error:
         raise _syntax_error("JSON", error.msg, text, error.lineno, error.colno) from None
     except TableError:

@@ -9,10 +9,11 @@ from itertools import pairwise
 from .._errors import TableError
 from .._table import Table
 from .fields import table_from
-from .grid import Line, from_grid
+from .grid import from_grid
 from .latex_math import plain_math
 from .names import role
 from .numerals import definitions_in, read_number
+from .rows import Line
 
 _BRACES = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
 _EDGE = re.compile(

@@ -13,7 +13,7 @@ from .._printing import GREEK
 from .._table import Table
 from .fields import table_from
 from .names import folded_key, role
-from .numerals import FUNCTIONS, read_number
+from .numerals import FUNCTIONS, read_number, sums_to
 from .statements import TARGET, Statement, statements
 
 Place: TypeAlias = tuple[int, ...]
@@ -52,10 +52,10 @@ def _key(stem: str, place: Place, fehlberg: bool) -> str | None:
 
 def _in_fehlbergs_notation(found: list[Statement]) -> bool:
     def has_matrix(stems: tuple[str, ...], fehlberg: bool) -> bool:
-        targets = (_target(s.name, s.index, fehlberg) for s in found)
+        targets = (_target(s.name, s.indices, fehlberg) for s in found)
         return any(stem in stems and place in ((1, 0), (2, 1), (1, 1)) for stem, place in targets)
 
-    nodes_as_a = any(_target(s.name, s.index, False) in (("a", (2,)), ("a", (1,))) for s in found)
+    nodes_as_a = any(_target(s.name, s.indices, False) in (("a", (2,)), ("a", (1,))) for s in found)
     return has_matrix(("b", "beta"), True) and (nodes_as_a or not has_matrix(("a", "alpha"), False))
 
 
@@ -85,7 +85,7 @@ def read_listing(text: str, remarks: list[str]) -> Table:
         plain = TARGET.replace("[*^'~′∗]?", r"(?:[*^'](?=\[))?").replace("`? ?", "`?")
         return re.sub(rf"(?<![\w.]){plain}", renamed, value)
 
-    values = {identifier(s.name, s.index): s.value for s in found}
+    values = {identifier(s.name, s.indices): s.value for s in found}
     definitions = {name: with_references(value) for name, value in values.items()}
     parts: Parts = defaultdict(dict)
     fields: dict[str, Any] = {}
@@ -106,11 +106,26 @@ def read_listing(text: str, remarks: list[str]) -> Table:
             fields[name] = value
         elif role(name) == "name":
             fields["name"] = value.strip("\"'")
+    _drop_unused_stages(parts, bool(left_out), remarks)
     if left_out:
         remarks.append(f"the values named {', '.join(sorted(left_out))} were left out")
     if parts.keys() & {"C", "Gamma"} and "gamma" in definitions:
         fields["gamma"] = read_number("gamma", None, definitions)
     return table_from(fields | assembled(parts, remarks), remarks)
+
+
+def _drop_unused_stages(parts: Parts, interpolant: bool, remarks: list[str]) -> None:
+    """Stages past the last weight serve an interpolant, or are only mentioned in a heading."""
+    if "b" not in parts or "A" not in parts or not sums_to(list(parts["b"].values()), 1):
+        return
+    last = max(i for key in ("b", "b_hat", "error") for (i,) in parts.get(key, ()))
+    if not interpolant:
+        last = max(last, *(i for i, _ in parts["A"]))
+    beyond = [(parts[k], at) for k in parts.keys() & {"A", "c"} for at in parts[k] if at[0] > last]
+    for part, place in beyond:
+        del part[place]
+    if beyond:
+        remarks.append(f"the stages past {last}, which have no weight, were left out")
 
 
 def put(part: dict[Place, Entry], place: Place, value: Entry, line: int) -> None:

@@ -104,7 +104,9 @@ def read_number(text: str, line: int | None, definitions: Mapping[str, str] | No
                 return made
             if not definitions or not made.names <= definitions.keys():
                 name = min(made.names - set(definitions or ()))
-                advice = f" (a line `{name} = ...` would give it one)" * (len(name) < 12)
+                advice = f" (a line `{name} = ...` would give it one)" * (
+                    len(name) < 12 and text.lower() not in ("nan", "inf", "n/a")
+                )
                 raise TableError(f"cannot read {quoted(text)}: {quoted(name)} has no value{advice}")
             plain = _expanded(plain, {name: spelled(definitions[name]) for name in made.names})
             made = entry(plain)
@@ -153,4 +155,4 @@ def less(b: list[Entry], errors: list[Entry]) -> list[Entry]:
 def definitions_in(text: str) -> dict[str, str]:
     """The values that a text gives to names, as in "where gamma = 1 - sqrt(2)/2."."""
     found = re.findall(r"(?<![\w])([^\W\d]\w{0,20}) *+:?= *+([^=,;\n]{1,2000}+)(?=[,;\n]|$)", text)
-    return {GREEK.get(name, name): value.strip().removesuffix(".") for name, value in found}
+    return {GREEK.get(name) or name: value.strip().removesuffix(".") for name, value in found}

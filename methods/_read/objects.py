@@ -9,7 +9,8 @@ from .._errors import TableError
 from .._multistep import Multistep
 from .._runge_kutta import RungeKutta
 from .._table import Table
-from .grid import Line, from_grid
+from .grid import from_grid
+from .rows import Line
 
 
 def from_object(source: Any, layout: str | None) -> Table:

@@ -8,9 +8,10 @@ from itertools import pairwise
 from .._errors import TableError
 from .._table import Table
 from .cells import COMMENT, Cell, cells_in, is_caption, is_rule
-from .grid import Line, from_grid, is_weight_label
+from .grid import from_grid
 from .latex_math import plain_math
 from .numerals import definitions_in
+from .rows import Line, is_weight_label
 
 _BARS = str.maketrans(dict.fromkeys("│┃║¦∣｜", "|"))
 
@@ -55,6 +56,8 @@ def _barred(texts: list[str], *, commas: bool) -> list[list[str]]:
             text = text.removesuffix("|")
             text = text.replace("|", " ", text.count("|") - 1)
         head, bar, rest = text.rpartition("|")
+        if stated := re.search(r"(?i) \(?order (\d\d?)\)?$", rest):
+            head, rest = stated[1].ljust(len(head)), rest[: stated.start()]
         cells = cells_in(" " * len(head + bar) + rest, commas=commas and "," in rest)
         if bar:
             bars.add(len(head))

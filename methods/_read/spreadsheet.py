@@ -9,8 +9,9 @@ import re
 from .._errors import TableError
 from .._table import Table
 from .cells import COMMENT, is_caption, is_prose, is_rule
-from .grid import Line, from_grid
+from .grid import from_grid
 from .numerals import definitions_in, is_number
+from .rows import Line
 
 
 def delimiter_of(text: str) -> str | None:

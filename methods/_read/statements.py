@@ -27,7 +27,7 @@ _LIKE_A_COEFFICIENT = re.compile(
 
 class Statement(NamedTuple):
     name: str
-    index: str
+    indices: str
     value: str
     line: int
 
@@ -40,9 +40,9 @@ def without_comments(text: str) -> str:
 def _value_and_rest(text: str) -> tuple[str, str | None]:
     """Split at the `,`, `;` or `:` that ends a value. The rest is None if there is none."""
     depth = 0
-    for mark in re.finditer(r"[][(),;:]", text):
+    for mark in re.finditer(r"[][(),;:}]", text):
         depth += (mark[0] in "([") - (mark[0] in ")]")
-        if depth > 0 or mark[0] in "()[]":
+        if depth > 0 or mark[0] in "()[" or (mark[0] == "]" and depth == 0):
             continue
         before, after = text[: mark.start()], text[mark.end() :]
         if mark[0] != "," or not (before[-1:].isdigit() and after[:1].isdigit()):
@@ -97,7 +97,8 @@ def statements(text: str, remarks: list[str]) -> Iterator[Statement]:
 
 def _refuse_if_coefficient(text: str, line: int) -> None:
     text = text.strip()
-    prose = len(re.findall(r"\b[^\W\d_]{3,}+\b(?![\[(])", text[:500])) > 1 and "=" not in text
+    prose = len(re.findall(r"\b[^\W\d_]{3,}+\b(?![\[(])", text[:500])) > 1
+    prose = prose and ("=" not in text or re.match(r"[^\W\d_]{3,}+ [^\W\d_]", text))
     if not prose and (_LIKE_A_COEFFICIENT.match(text) or re.search(r"[\])] *+:?= *+[-+.\d]", text)):
         message = f"{quoted(text)} looks like a coefficient, but is not of the form a[i,j] = value"
         raise TableError(message, line=line)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from .._entry import Entry, entry
-from .._expression import NUMBER
+from .._grammar import bits
 from .._printing import to_latex
 
 SHORT = 40
@@ -41,23 +40,23 @@ def decimal_text(value: Decimal) -> str:
 
 
 def plain_decimal(value: Entry) -> Decimal | None:
-    """The entry as printed, if it was written as one decimal."""
-    if value.decimals and re.fullmatch(rf"[-+]?{NUMBER}", value.written or ""):
-        return Decimal(value.text.lower().replace("d", "e"))
-    return None
+    """The entry as one decimal, if it was written so or is a sum of such."""
+    ratio = value.rational
+    if not value.decimals or ratio is None or pow(10, bits(ratio), ratio.denominator):
+        return None
+    return value.decimal(bits(ratio) + 1)
 
 
 def _shortened(value: Entry, digits: int | None, longest: float) -> tuple[str, bool] | None:
     """A decimal to show in place of the exact form, and whether it is rounded."""
     if value.names:
         return None
-    if digits is None and value.decimals and not value.written and value.rational is not None:
-        digits = min(
-            max(map(len, value.decimals)) + 2, int(min(longest, 1000))
-        )  # a sum of decimals
-    if digits is None and value.has_closed_form and len(value.text) <= longest:
+    if digits is None:
         printed = plain_decimal(value)
-        return None if printed is None else (decimal_text(printed), False)
+        if printed is not None and len(decimal_text(printed)) <= longest:
+            return decimal_text(printed), False
+        if printed is None and value.has_closed_form and len(value.text) <= longest:
+            return None
     rounded = value.decimal(digits or SHOWN_DIGITS)
     return decimal_text(rounded), not value.equals(Entry(Fraction(rounded)))
 
@@ -79,9 +78,6 @@ def number_latex(value: Any, digits: int | None = None, longest: float = SHORT) 
     """`number_text` as LaTeX mathematics."""
     value = entry(value)
     if not (short := _shortened(value, digits, longest)):
-        if value.decimals and value.rational is not None:  # such as 0.123 - 1/360
-            places = max(map(len, value.decimals))
-            return number_latex(value, places)
         return to_latex(value.tidied().tree)
     mantissa, _, exponent = short[0].partition("e")
     return mantissa + r"\ldots" * short[1] + (rf" \cdot 10^{{{exponent}}}" if exponent else "")

@@ -31,7 +31,7 @@ def visible_rows(rows: tuple[Row, ...]) -> list[Row]:
     return list(rows)
 
 
-def _aligned(*blocks: list[tuple[Any, Row]]) -> list[str]:
+def _aligned(*blocks: list[tuple[Any, Any]]) -> list[str]:
     """Rows, each with a first cell before a bar, and a rule between the blocks."""
     texts = [[_cells(first, row) for first, row in block] for block in blocks]
     rows = [row for block in texts for row in block]
@@ -63,7 +63,7 @@ def _one_step(held: dict[str, Any]) -> list[str]:
     return lines
 
 
-def multistep_rows(held: dict[str, Any]) -> list[tuple[str, Row]]:
+def multistep_rows(held: dict[str, Any]) -> list[tuple[str, Any]]:
     """The rows alpha and beta; those of a predictor and a corrector end at the same step."""
     rows = [(key.replace("_", " "), row) for key, row in arrays(held) if isinstance(row, tuple)]
     longest = max(len(row) for _, row in rows)
@@ -72,7 +72,7 @@ def multistep_rows(held: dict[str, Any]) -> list[tuple[str, Row]]:
 
 def _multistep(held: dict[str, Any]) -> list[str]:
     rows = multistep_rows(held)
-    return _aligned([("j", tuple(map(str, range(len(rows[0][1])))))], rows)  # type: ignore
+    return _aligned([("j", tuple(map(str, range(len(rows[0][1])))))], rows)
 
 
 def _listing(held: dict[str, Any]) -> list[str]:
