@@ -111,7 +111,16 @@ def _finish(ax: Axes, xlabel: str) -> None:
     errors = np.concatenate([[], *(np.asarray(line.get_ydata()) for line in ax.lines)])
     if errors.size:
         ax.set(xscale="log", yscale="log")
+        ax.xaxis.set_minor_formatter(lambda x, _: _minor_label(x, *sorted(ax.get_xlim())))
         if errors.max() > 1e6 > errors.min() * 1e3:  # an unstable run must not flatten the rest
             ax.set_ylim(errors.min() / 5, 1e3)
     light_grid(ax)
     legend(ax)
+
+
+def _minor_label(x: float, low: float, high: float) -> str:
+    """A short axis needs labels between the decades, but Matplotlib's own run together."""
+    digits, exponent = f"{x:.1e}".split("e")
+    if high > 100 * low or (high > 3 * low and digits not in ("2.0", "5.0")):
+        return ""
+    return rf"${float(digits):g}{{\times}}10^{{{int(exponent)}}}$"

@@ -107,7 +107,10 @@ class Runner:
     def _cost(self, **options: Any) -> float:
         """The least CPU time of a few runs that keep only the end; the first may compile."""
         end = self.reference.problem.t_span[1:]
-        return min(self._timed(t_eval=end, **options)[1] for _ in range(_REPEATS))
+        timings: list[float] = []
+        while len(timings) < _REPEATS or (len(timings) < 10 * _REPEATS and min(timings) < 3e-4):
+            timings.append(self._timed(t_eval=end, **options)[1])  # tiny times are the noisiest
+        return min(timings)
 
     def _timed(self, **options: Any) -> tuple[Any, float]:
         if self._cancelled.is_set():
