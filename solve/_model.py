@@ -13,6 +13,7 @@ _MOST_COMPILED_NODES = 20_000
 _MOST_UNROLLED_PRODUCTS = 9000
 _MOST_IMPLICIT_UNKNOWNS = 48
 _ALWAYS_UNROLLED_UNKNOWNS = 8
+_BLOCKED_UNKNOWNS = range(16, 513)
 
 _models: OrderedDict[tuple[str, int], "Model"] = OrderedDict()
 
@@ -37,7 +38,11 @@ class Model:
     def by_time(self) -> tuple[Graph, list[tuple[int, int]]]:
         return jacobian(self.graph, range(1))
 
-    def unrolls(self, plan: Plan) -> bool:
+    def uses_blocks(self, plan: Plan) -> bool:
+        """Whether a single run is to work on SIMD blocks of components."""
+        return self.size in _BLOCKED_UNKNOWNS and not plan.is_implicit and plan.kind != "taylor"
+
+    def unrolls(self, plan: Plan, in_lanes: bool = False) -> bool:
         """Whether the whole run is to be compiled, with every component written out."""
         if len(self.graph.nodes) > _MOST_COMPILED_NODES:
             return False
@@ -46,6 +51,8 @@ class Model:
             or len(self.by_state[0].nodes) > _MOST_COMPILED_NODES
         ):
             return False
+        if self.uses_blocks(plan) and not in_lanes:
+            return self.size * plan.products_per_unknown <= 8 * _MOST_UNROLLED_PRODUCTS
         products = self.size * plan.products_per_unknown
         return self.size <= _ALWAYS_UNROLLED_UNKNOWNS or products <= _MOST_UNROLLED_PRODUCTS
 

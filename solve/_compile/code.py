@@ -11,6 +11,10 @@ ENTRY = "run"
 ARRAYS = 5
 
 
+def hexadecimal(number: float) -> str:
+    return "0x" + struct.pack(">d", number).hex()
+
+
 class _Function:
     def __init__(self, mask: Flag | None) -> None:
         self.prologue: list[str] = []
@@ -27,6 +31,7 @@ class Code:
         self.lanes = lanes
         self.real, self.flag, self.integer = map(self.vector_of, ("double", "i1", "i64"))
         self.slots = 0
+        self.fuses = True
         self.before_branch: Callable[[], None] = lambda: None
         self._function = _Function(None)
         self._finished: list[str] = []
@@ -48,7 +53,7 @@ class Code:
     def text(self, value: Any) -> str:
         if isinstance(value, Value):
             return value.name
-        return self.spread("double", "0x" + struct.pack(">d", value).hex())
+        return self.spread("double", hexadecimal(value))
 
     def statement(self, instruction: str) -> None:
         self._function.lines.append(instruction)
@@ -74,7 +79,7 @@ class Code:
 
     def arithmetic(self, instruction: str, a: Any, b: Any) -> Value:
         # "contract" allows fused multiply-adds and nothing else, so compensated sums survive.
-        text = f"{instruction} contract {self.real} {self.text(a)}, {self.text(b)}"
+        text = f"{instruction}{' contract' * self.fuses} {self.real} {self.text(a)}, {self.text(b)}"
         return Value(self, self.pure(text))
 
     def declared(self, result: str, name: str, *typed: tuple[str, str]) -> str:
@@ -166,6 +171,6 @@ class Code:
     def module(self) -> str:
         arrays = "".join(f", ptr noalias %a{k}" for k in range(ARRAYS))
         self._finish(f"void @{ENTRY}(ptr noalias %work{arrays})")
-        width = f'"min-legal-vector-width"="{64 * self.lanes}"'
+        width = f'"min-legal-vector-width"="{64 * max(self.lanes, 8)}"'
         attributes = f'attributes #0 = {{ nounwind {width} "probe-stack"="inline-asm" }}'
         return "\n".join([*self._finished, *self._declarations, attributes])

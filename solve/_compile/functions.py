@@ -11,6 +11,7 @@ import numpy as np
 from .._trace.graph import FUNCTIONS, Library
 from .._trace.libraries import ARITHMETIC
 from .code import Code
+from .jit import vector_function, vector_lanes
 from .values import Value
 
 _ROUNDER = 1.5 * 2**52
@@ -46,6 +47,9 @@ def _from_libm(code: Code, name: str, *operands: Any) -> Value:
         return Value(
             code, code.pure(code.declared("double", name, *[("double", x) for x in texts]))
         )
+    symbol = vector_function(name, len(operands))
+    if symbol is not None:
+        return _register_by_register(code, symbol, texts)
     result = "poison"
     for lane in range(code.lanes):
         typed = [
@@ -54,6 +58,22 @@ def _from_libm(code: Code, name: str, *operands: Any) -> Value:
         value = code.pure(code.declared("double", name, *typed))
         result = code.pure(f"insertelement {code.real} {result}, double {value}, i32 {lane}")
     return Value(code, result)
+
+
+def _register_by_register(code: Code, symbol: str, texts: list[str]) -> Value:
+    """Lanes fill one register or two."""
+    width = vector_lanes()
+    register = f"<{width} x double>"
+
+    def picked(kind: str, a: str, b: str, lanes: range) -> str:
+        chosen = f"<{len(lanes)} x i32> <{', '.join(f'i32 {lane}' for lane in lanes)}>"
+        return code.pure(f"shufflevector {kind} {a}, {kind} {b}, {chosen}")
+
+    results = []
+    for first in range(0, code.lanes, width):
+        parts = [picked(code.real, x, "poison", range(first, first + width)) for x in texts]
+        results.append(code.pure(code.declared(register, symbol, *[(register, x) for x in parts])))
+    return Value(code, picked(register, results[0], results[-1], range(code.lanes)))
 
 
 def _power(code: Code, base: Any, exponent: Any) -> Any:

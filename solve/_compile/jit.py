@@ -34,6 +34,20 @@ def vector_lanes() -> int:
     return 8 if "+avx512f" in features else 4 if "+avx" in features else 2
 
 
+@cache
+def vector_function(name: str, operands: int) -> str | None:
+    """The symbol of a math function on a whole register, where glibc's libmvec has one."""
+    features = _processor()[2].split(",")
+    family = "eN8" if "+avx512f" in features else "dN4" if "+avx2" in features else None
+    symbol = f"_ZGV{family}{'v' * operands}_{name}"
+    try:
+        function = ctypes.CDLL("libmvec.so.1")[symbol]
+    except (OSError, AttributeError):
+        return None
+    llvm.add_symbol(symbol, ctypes.cast(function, ctypes.c_void_p).value)
+    return symbol
+
+
 def _target_machine() -> Any:
     triple, name, features = _processor()
     target = llvm.Target.from_triple(triple)

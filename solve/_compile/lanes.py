@@ -25,7 +25,7 @@ class LaneKernel:
         # Two registers to a value let one set of lanes compute while the other waits for results.
         self.lanes = vector_lanes() * (2 if model.size <= 4 and plan.kind != "taylor" else 1)
         code = Code(self.lanes)
-        ops: Any = CompiledOps(code, model, 0)
+        ops: Any = CompiledOps(code, model, plan)
         self.progress = ops.progress_offset
         self.queue = code.slots
         queue = ops.state(member=0, members=0, samples=0, first_sample=0, fuel=0)

@@ -29,7 +29,7 @@ class CompiledJacobian:
             self.table.write(map(ops.finite_or_zero, ops.evaluate(self.graph, t, y)))
             ops.progress.njev = ops.progress.njev + 1
 
-        ops.call_at(self, t, y, body, seldom=False)
+        ops.call_at(self, t, y, body)
 
     def entries(self) -> dict[tuple[int, int], Any]:
         return dict(zip(self.places, self.table.read(), strict=True))

@@ -1,5 +1,6 @@
 """Where compiled code keeps things: the workspace, the stack and the caller's arrays."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -30,16 +31,16 @@ class Table:
         self.offset, self.length = code.slots, length
         code.slots += length
 
-    def _address(self, index: Any) -> str:
+    def address(self, index: Any) -> str:
         code = self.code
         instruction = f"getelementptr {code.real}, ptr %work, i64 {index + self.offset}"
         return code.in_prologue(instruction) if isinstance(index, int) else code.pure(instruction)
 
     def __getitem__(self, index: Any) -> Value:
-        return _load(self.code, self._address(index), self.constant)
+        return _load(self.code, self.address(index), self.constant)
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        _store(self.code, self._address(index), value, self.code.mask if self.masked else None)
+        _store(self.code, self.address(index), value, self.code.mask if self.masked else None)
 
     def read(self) -> list[Value]:
         return [self[k] for k in range(self.length)]
@@ -49,7 +50,7 @@ class Table:
             self[k] = value
 
 
-class _Stack:
+class Stack:
     """Variables that LLVM turns into registers."""
 
     def __init__(self, code: Code, length: int) -> None:
@@ -68,15 +69,12 @@ class _Stack:
 class Record:
     """Named numbers, conditions and arrays of numbers. Reading a field loads it as it is then."""
 
-    def __init__(
-        self, code: Code, templates: dict[str, Any], lasting: bool = True, constant: bool = False
-    ) -> None:
+    def __init__(self, code: Code, templates: dict[str, Any], place: Callable[[Any], Any]) -> None:
+        """`place` gives the storage for a template."""
         fields = {}
         for name, template in templates.items():
             shape = template.shape if isinstance(template, np.ndarray) else None
-            length = 1 if shape is None else template.size
-            place = Table(code, length, constant=constant) if lasting else _Stack(code, length)
-            fields[name] = (place, shape, isinstance(template, bool | Flag))
+            fields[name] = (place(template), shape, isinstance(template, bool | Flag))
         vars(self).update(_code=code, _fields=fields)
 
     def __getattr__(self, name: str) -> Any:
@@ -107,9 +105,11 @@ class Cursor:
         index = code.pure(f"fptosi {code.real} {code.text(position)} to {code.integer}")
         self.start = code.pure(f"getelementptr double, ptr %a{array}, {code.integer} {index}")
 
+    def address(self, offset: int) -> str:
+        return self.code.pure(f"getelementptr double, {self.pointers} {self.start}, i64 {offset}")
+
     def _operands(self, offset: int) -> tuple[tuple[str, str], ...]:
-        code = self.code
-        address = code.pure(f"getelementptr double, {self.pointers} {self.start}, i64 {offset}")
+        code, address = self.code, self.address(offset)
         mask = code.mask.name if code.mask is not None else code.spread("i1", "true")
         return (self.pointers, address), ("i32", "8"), (code.flag, mask)
 

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from .._precision import DOUBLE
+from .._steppers.plan import Plan
 from .._steppers.run import HUGE, TINY, Progress, Settings
 from . import functions
 from .code import Code
 from .linear import CompiledJacobian
-from .memory import Record, Table, vector
+from .memory import Cursor, Record, Stack, Table, vector
 from .recorder import CompiledRecorder
 from .values import Index, Value, negate
 
@@ -24,7 +25,7 @@ class CompiledOps:
     epsilon = DOUBLE.epsilon
     negate = staticmethod(negate)
 
-    def __init__(self, code: Code, model: Any, history: int) -> None:
+    def __init__(self, code: Code, model: Any, plan: Plan) -> None:
         self.code, self.model, self.size = code, model, model.size
         self.library = functions.library(code)
         self.when, self.repeat, self.count = code.when, code.repeat, code.count
@@ -32,14 +33,15 @@ class CompiledOps:
             **dict.fromkeys(Settings._fields, 0.0),
             **dict.fromkeys(("rtol", "atol", "y0"), self.zeros()),
             "parameters": np.zeros(model.graph.inputs - 1 - self.size),
-            "history": self.zeros(history),
+            "history": self.zeros(plan.history),
         }
-        self.settings = Record(code, given, constant=True)
-        self.recorder = CompiledRecorder(code, self.settings)
+        self.settings = Record(code, given, lambda template: self._place(template, True, True))
+        self.recorder = CompiledRecorder(self)
         self.progress_offset = code.slots
-        self.progress = Record(code, {**Progress()._asdict(), "y": self.zeros()})
+        self.progress = self.state(**Progress()._asdict(), y=self.zeros())
         self._arguments = Table(code, 1 + self.size, masked=False)
         self._results = Table(code, self.size, masked=False)
+        self._is_implicit = plan.is_implicit
         self._inlined = self._uncounted_calls = 0
         code.before_branch = self._count_calls
 
@@ -49,19 +51,27 @@ class CompiledOps:
             self.progress.nfev = self.progress.nfev + calls
 
     def evaluate(self, graph: Any, t: Any, y: Any) -> list[Any]:
-        return graph.evaluate([t, *y, *self.settings.parameters], self.library)
+        # In a stiff f large terms cancel between components, but only if they are rounded alike.
+        self.code.fuses = not self._is_implicit
+        values = graph.evaluate([t, *y, *self.settings.parameters], self.library)
+        self.code.fuses = True
+        return values
 
     def hoist_constants(self) -> None:
         """Work out here what f computes from its parameters alone, so that no step has to."""
         graph = self.model.graph
         varying = graph.depending_on(range(1 + self.size))
         constant = [node for node in graph.needed(graph.outputs) if node not in varying]
-        graph.values(constant, [*[None] * (1 + self.size), *self.settings.parameters], self.library)
+        self.evaluate(graph.extract(constant), None, [None] * self.size)
 
-    def call_at(self, key: Any, t: Any, y: Any, body: Any, seldom: bool) -> None:
+    def call_at(self, key: Any, t: Any, y: Any, body: Any) -> None:
         """Call the subroutine `body(t, y)`."""
         self._arguments.write([t, *y])
-        self.code.call(key, lambda: body(self._arguments[0], self._arguments.read()[1:]), seldom)
+        self.code.call(key, lambda: body(self._arguments[0], self._arguments.read()[1:]))
+
+    def _f_through_memory(self) -> None:
+        t, *y = self._arguments.read()
+        self._results.write(self.evaluate(self.model.graph, t, y))
 
     def rarely(self, condition: Any) -> Iterator[None]:
         return self.code.when(condition, rare=True)
@@ -69,9 +79,8 @@ class CompiledOps:
     def f(self, t: Any, y: Any, seldom: bool = False) -> np.ndarray:
         graph = self.model.graph
         if seldom or self._inlined + len(graph.nodes) > _MOST_INLINED_NODES:
-            self.call_at(
-                "f", t, y, lambda t, y: self._results.write(self.evaluate(graph, t, y)), seldom
-            )
+            self._arguments.write([t, *y])
+            self.code.call("f", self._f_through_memory, seldom)
             slope = self._results.read()
         else:
             self._inlined += len(graph.nodes)
@@ -124,11 +133,21 @@ class CompiledOps:
             text = code.pure(f"shufflevector {real} {text}, {real} poison, {everywhere}")
         return Value(code, text)
 
+    def _place(self, template: Any, lasting: bool, constant: bool) -> Any:
+        length = template.size if isinstance(template, np.ndarray) else 1
+        return Table(self.code, length, constant=constant) if lasting else Stack(self.code, length)
+
+    def write_rows(self, cursor: Cursor, offset: int, rows: np.ndarray) -> int:
+        """Store one vector or several in the caller's array. Gives the offset after them."""
+        for k, value in enumerate(rows.flat, offset):
+            cursor[k] = value
+        return offset + rows.size
+
     def state(self, **templates: Any) -> Record:
-        return Record(self.code, templates)
+        return Record(self.code, templates, lambda template: self._place(template, True, False))
 
     def scratch(self, **values: Any) -> Record:
-        record = Record(self.code, values, lasting=False)
+        record = Record(self.code, values, lambda template: self._place(template, False, False))
         for name, value in values.items():
             setattr(record, name, value)
         return record

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._steppers.plan import Plan
 from .._steppers.run import Progress, Settings
+from .blocks import BlockOps
 from .code import Code
 from .jit import MachineCode, address
 from .ops import CompiledOps
@@ -22,7 +23,7 @@ class Kernel:
 
     def __init__(self, model: Any, plan: Plan) -> None:
         code = Code(1)
-        ops: Any = CompiledOps(code, model, plan.history)
+        ops: Any = (BlockOps if model.uses_blocks(plan) else CompiledOps)(code, model, plan)
         driver = plan.driver(ops)
         for _ in ops.when(ops.progress.status == _NOT_STARTED):
             driver.start()

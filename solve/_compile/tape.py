@@ -10,7 +10,7 @@ from .._trace.graph import FUNCTIONS, LEAVES, Graph
 from . import functions
 from .code import Code
 from .jit import MachineCode, address
-from .memory import Cursor, Record, Table
+from .memory import Cursor, Record, Stack, Table
 
 _OPERANDS = {
     **dict.fromkeys(("mul", "add", "sub", "div"), 2),
@@ -29,7 +29,7 @@ def _interpreter() -> MachineCode:
     """`work` holds the count of instructions; each is (operation, result, operands)."""
     code = Code(1)
     library = functions.library(code)
-    place = Record(code, {"position": 0.0}, lasting=False)
+    place = Record(code, {"position": 0.0}, lambda template: Stack(code, 1))
     place.position, end = 0.0, Table(code, 1)[0] * 5
 
     def dispatch(names: list[str], operation: Any, result: Cursor, operands: list[Any]) -> None:

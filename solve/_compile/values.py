@@ -28,7 +28,7 @@ def _arithmetic(instruction: str, reflected: bool = False) -> Callable[[Value, A
         if not isinstance(other, Value):
             if not isinstance(other, int | float):
                 return NotImplemented
-            simpler = _with_constant(instruction, self, other, reflected)
+            simpler = with_constant(instruction, self, other, reflected)
             if simpler is not None:
                 return simpler
         a, b = (other, self) if reflected else (self, other)
@@ -37,7 +37,7 @@ def _arithmetic(instruction: str, reflected: bool = False) -> Callable[[Value, A
     return method
 
 
-def _with_constant(instruction: str, value: Value, constant: float, constant_first: bool) -> Any:
+def with_constant(instruction: str, value: Any, constant: float, constant_first: bool) -> Any:
     if instruction == "fmul" and constant in (0, 1, -1):
         return 0.0 if constant == 0 else value if constant == 1 else -value
     if instruction in ("fadd", "fsub") and constant == 0:

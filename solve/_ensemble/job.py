@@ -23,7 +23,7 @@ class Job:
         self.times, self.first_sample = output.times, output.sampled
         self.plan = plan_of(task, output.dense)
         self.model, self.parameters = self._trace()
-        fits = self.model is not None and self.model.unrolls(self.plan)
+        fits = self.model is not None and self.model.unrolls(self.plan, in_lanes=True)
         self.in_lanes = fits and not (self.plan.is_multistep or task.breaks or task.t0 == task.t1)
 
     def _trace(self) -> tuple[Any, list[Any]]:

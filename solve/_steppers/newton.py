@@ -80,6 +80,8 @@ class Newton:
             shrinking = size * rate < tolerance * (1 - rate)
             converged = (size <= ops.epsilon) | (count > 1) & (shrinking | (size < tolerance / 100))
             hopeful = (rate < 0.9) & (count < _MOST_ADAPTIVE_ITERATIONS)
+            # With a new Jacobian, a stall this far inside the tolerance is the rounding of f.
+            converged = converged | (rate >= 0.5) & kept.current & (size < 0.02)
             failure = ops.where(ops.finite(change), NO_CONVERGENCE, NOT_FINITE)
             now.verdict = ops.where(converged, NO_FAULT, ops.where(hopeful, _ITERATING, failure))
             now.z, now.size, now.rate, now.count = now.z + change, size, rate, count

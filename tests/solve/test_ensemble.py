@@ -119,3 +119,16 @@ def test_a_dask_cluster():
 def test_bad_arguments_are_named(options, words):
     with pytest.raises((ValueError, TypeError), match=words):
         solve.ensemble(**{"fun": lorenz, "t_span": (0, 1), "y0": [1, 1, 1], **options})
+
+
+def test_elementary_functions_in_lanes():
+    def f(t, y, k):
+        return [
+            np.sin(k * y[0]) + np.cos(t) - np.tanh(y[0]) + (1 + t) ** k + np.arctan2(k, np.exp(t))
+        ]
+
+    ks, options = np.linspace(-1, 1, 37)[:, None], {"method": "rk4", "steps": 20}
+    alone = [solve.ivp(f, (0, 1), [0.5], args=k, **options).y[0, -1] for k in ks]
+    assert solve.ensemble(f, (0, 1), [0.5], args=ks, **options).y[:, 0, 0] == pytest.approx(
+        alone, rel=1e-14
+    )

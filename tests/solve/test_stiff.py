@@ -137,3 +137,16 @@ def test_a_system_of_any_size_has_its_exact_jacobian(size):
     sol = solve.ivp(solve.System(f), (0, 0.05), u0, "rodas4", rtol=1e-6)
     assert sol.y[:, -1] == pytest.approx(u0 * np.exp(-rate * 0.05), abs=1e-5)
     assert sol.nfev <= 6 * (sol.nsteps + sol.nrejected) + 2
+
+
+def test_terms_that_cancel_between_components_still_do_when_compiled():
+    def f(t, y):
+        return [
+            -0.04 * y[0] + 1e4 * y[1] * y[2],
+            0.04 * y[0] + -1e4 * y[1] * y[2] - 3e7 * y[1] ** 2,
+            3e7 * y[1] ** 2,
+        ]
+
+    sol = solve.ivp(solve.System(f), (0, 1e11), [1, 0, 0], "Radau", rtol=1e-9, atol=1e-20)
+    assert sol.nsteps < 3000
+    assert sol.nrejected < 30

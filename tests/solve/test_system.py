@@ -198,3 +198,19 @@ def test_a_system_pickles_with_its_function():
     system = solve.System(lambda t, y: wavy(t, y))
     before = solve.ivp(system, (0, 1), [0, 1])
     assert (solve.ivp(pickle.loads(pickle.dumps(system)), (0, 1), [0, 1]).y == before.y).all()
+
+
+@pytest.mark.parametrize("size", [17, 43, 600])
+@pytest.mark.parametrize(("method", "steps"), [("dop853", None), ("rk4", None), ("ab3", 50)])
+def test_a_long_state_runs_as_it_does_uncompiled(size, method, steps):
+    def f(t, y):
+        return (np.roll(y, -1) - np.roll(y, 2)) * np.roll(y, 1) - y + np.cos(t)
+
+    options = {"t_eval": [0, 0.123, 0.5], "dense_output": True, "steps": steps, "rtol": 1e-7}
+    plain, fast = (
+        solve.ivp(g, (0, 0.5), np.sin(np.arange(size)), method, **options)
+        for g in (f, solve.System(f))
+    )
+    assert (fast.nsteps, fast.nfev) == (plain.nsteps, plain.nfev)
+    assert fast.y == pytest.approx(plain.y, abs=1e-11)
+    assert fast.sol(0.3) == pytest.approx(plain.sol(0.3), abs=1e-11)
