@@ -82,11 +82,16 @@ def test_numbers_are_exact_at_any_precision(read):
         assert abs(end - mpmath.sqrt(2) * mpmath.exp(-mpmath.mpf(1) / 10)) < 1e-35
 
 
+def test_a_legacy_code_page_is_read_with_a_warning(read):
+    with pytest.warns(UserWarning, match="not UTF-8"):
+        assert read('title = "Décroissance"\n' + DECAY, "cp1252").title == "Décroissance"
+
+
 def test_text_copied_from_a_web_page(read):
     assert slope(read("```toml\n" + DECAY.replace(" ", "\xa0") + "```\n")) == [-2]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_encodings_and_line_ends(read, encoding):
     problem = read(('title = "Décroissance"\n' + DECAY).replace("\n", "\r\n"), encoding)
     assert (problem.title, slope(problem)) == ("Décroissance", [-2])
