@@ -72,19 +72,19 @@ def enclose(tree: Tree, working_bits: int) -> Any:
         return ball(tree)
 
 
-def sign_of(tree: Tree) -> int:
+def sign_of(tree: Tree, most_bits: int = limits.ZERO_TEST_BITS) -> int:
     """The exact sign: -1, 0 or 1.
 
     By Liouville's inequality, an algebraic number of degree d and height h that is not zero is at
     least 2^(-dh) in size. A ball around 0 that is smaller than this proves the value zero.
     """
     working_bits, gap = 128, None
-    while working_bits <= limits.ZERO_TEST_BITS:
+    while working_bits <= most_bits:
         ball = enclose(tree, working_bits)
         if ball > 0 or ball < 0:
             return 1 if ball > 0 else -1
         gap = gap or _degree(tree) * _height(tree) + 1
-        if gap > limits.ZERO_TEST_BITS and working_bits > 4 * limits.NUMBER_BITS:
+        if gap > most_bits and working_bits > most_bits // 32:
             break
         if ball.is_zero() or (gap < working_bits and abs(ball) < flint.arb(2) ** -gap):
             return 0

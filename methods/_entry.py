@@ -112,7 +112,10 @@ class Entry:
         raise TableError(f"it takes too long to evaluate {quoted(self.text)}")
 
     def equals(self, other: Entry) -> bool:
-        """Whether two entries have exactly the same value."""
+        """Whether two entries have the same value.
+
+        That is decided exactly, unless it would take very long: then 2000 equal digits will do.
+        """
         if self.rational is not None and other.rational is not None:
             return self.rational == other.rational
         if self.names or other.names:
@@ -121,7 +124,10 @@ class Entry:
             return False
         from ._balls import sign_of
 
-        return self.tree == other.tree or sign_of(self._less(other)) == 0
+        try:
+            return self.tree == other.tree or sign_of(self._less(other), 1 << 13) == 0
+        except TableError:
+            return self.binary(7000) == other.binary(7000)
 
     def _less(self, other: Entry) -> Tree:
         return Node("+", (self.tree, negated(other.tree)))

@@ -183,6 +183,10 @@ class _Polynomial(Entry):
         return self._make_coefficients()
 
     @cached_property
+    def _for_flint(self) -> list[Any]:
+        return [e if e.rational is None else fmpq(e.rational) for e in self._coefficients]
+
+    @cached_property
     def _in_radicals(self) -> bool:
         inner = (e._in_radicals for e in self._coefficients if isinstance(e, _Polynomial))
         return self._node.in_radicals and all(inner)
@@ -193,7 +197,7 @@ class _Polynomial(Entry):
 
     def ball(self, working_bits: int) -> Any:
         if working_bits not in self._balls:
-            balls = [e.ball(working_bits) for e in self._coefficients]
+            balls = [c.ball(working_bits) if isinstance(c, Entry) else c for c in self._for_flint]
             with precision(working_bits):
                 self._balls[working_bits] = _horner(balls, self._node.ball(working_bits))
         return self._balls[working_bits]
