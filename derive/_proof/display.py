@@ -85,7 +85,7 @@ def _rows(report: Report) -> Iterator[tuple[Verdict, Any]]:
     """The verdicts that apply, less those that would only repeat another."""
     for key, verdict in VERDICTS.items():
         repeats = (key == "autonomous_order" and report.autonomous_order == report.order) or (
-            key == "stability_polynomial" and report.stages
+            key == "stability_polynomial" and report.kind != "predictor-corrector"
         )
         if not repeats and key in report.evidence:
             yield verdict, getattr(report, key)
@@ -114,7 +114,8 @@ def _remarks(report: Report) -> list[tuple[str, str]]:
 
 
 def _preamble(report: Report) -> list[str]:
-    lines = [report.read_as, report.evidence.get("recognised")]
+    news = report.read_as or report.recognised != report.name
+    lines = [report.read_as, report.evidence.get("recognised") if news else None]
     return [_heading(report), *(line[0].upper() + line[1:] for line in lines if line)]
 
 
@@ -154,7 +155,7 @@ def report_text(report: Report, width: int = 100) -> str:
                 lines += wrapped(part, start.ljust(value_column), value_column)
                 start = ""
             start = lines.pop() if len(lines[-1]) < evidence_column - 1 else ""
-            evidence = report.evidence[verdict.key]
+            evidence = one_line(report.evidence[verdict.key])
             lines += wrapped(evidence, start.ljust(evidence_column), evidence_column)
     if remarks := _remarks(report):
         lines.append("")

@@ -12,16 +12,19 @@ from flint import arb
 
 from .forest import Forest
 from .rooted_trees import Tree
-from .scalars import SHOWN_DIGITS, ZERO, Number, ball, to_sympy
+from .scalars import SHOWN_DIGITS, ZERO, Number, array, ball, to_sympy
 from .symbolic import Symbolic
 
 
 class ErrorTerms(Mapping[Tree, sympy.Expr]):
     """(Φ(t) - 1/γ(t))/σ(t) for each tree of one order: the factor of h^|t| F(t) in the error."""
 
-    def __init__(self, forest: Forest, order: int) -> None:
+    def __init__(self, forest: Forest, order: int, negligible: float = 0) -> None:
         self._forest, self._order = forest, order
         residuals = forest.weights(order, forest.tableau.b) - forest.targets(order)
+        if negligible:
+            bound, zero = arb(negligible), arb(0)
+            residuals = array([zero if abs(x) < bound else x for x in residuals])
         self._values = residuals / forest.grafts(order).symmetry
 
     @cached_property

@@ -49,12 +49,20 @@ def exact_order(forest: Forest, rows: np.ndarray) -> Finding:
         proved, ceiling = simplifying.butcher_order(B, C, D), B
         if proved > 1:
             theorem = f"B({B}), C({C}) and D({D}) give order {proved} by Butcher's theorem"
+    elif tableau.Gamma is None:
+        proved = _by_quadrature(forest, rows)
+        theorem = (
+            f"C({proved - 1}) leaves only quadrature conditions up to order {proved}, which hold"
+        )
+        theorem *= proved > 1
+    bushes_first = tableau.Gamma is None and rows.ndim > 1
     for order in count(proved + 1):
         try:
             if ceiling is not None and order > ceiling:
                 failure = _failed_quadrature(forest, rows, order)
             else:
-                failure = next(failures(forest, order, rows), None)
+                failure = _failed_quadrature(forest, rows, order) if bushes_first else None
+                failure = failure or next(failures(forest, order, rows), None)
         except Undecided as limit:
             bounds = f"at least {order - 1}" + (f" and at most {ceiling}" if ceiling else "")
             raise Undecided(f"the order is {bounds}, but {limit}") from None
@@ -65,8 +73,21 @@ def exact_order(forest: Forest, rows: np.ndarray) -> Finding:
     raise AssertionError
 
 
-def _failed_quadrature(forest: Forest, row: np.ndarray, order: int) -> str:
-    nodes = next(lower for k, lower, _ in forest.tableau.node_powers() if k == order)
+def _by_quadrature(forest: Forest, rows: np.ndarray) -> int:
+    """Under C(k), every tree of order up to k + 1 has the same condition as the bushy one."""
+    C = simplifying.level("C", forest.tableau, rows[0]).value
+    return next(p for p in count(1) if p > C + 1 or _failed_quadrature(forest, rows, p)) - 1
+
+
+def _failed_quadrature(forest: Forest, rows: np.ndarray, order: int) -> str | None:
+    nodes = forest.tableau.node_power(order - 1)
+    for power, row, counts in wanted(rows, order):
+        if nodes @ row - ONE * counts / order:
+            return power + failed_bush(order, nodes @ row, ONE * counts / order)
+    return None
+
+
+def failed_bush(order: int, left: Number, right: Number) -> str:
     bush = Tree([Tree()] * (order - 1))
-    failure = failed_condition(bush, weight_formula(bush), nodes @ row, ONE / order)
+    failure = failed_condition(bush, weight_formula(bush), left, right)
     return failure.replace(repr(bush), f"[τ^{order - 1}]") if order > 6 else failure

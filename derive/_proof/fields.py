@@ -1,23 +1,19 @@
-"""One real number field that holds all the entries of a table.
+"""Arithmetic in a real number field Q(θ).
 
-The field is Q(θ). Each radical, cosine or polynomial root met in the entries is adjoined in turn by
-the primitive element theorem. A number is a rational polynomial in θ, reduced modulo the minimal
-polynomial, so zero is recognised exactly; any other sign is read from a ball that excludes zero.
+A number is a rational polynomial in θ, reduced modulo the minimal polynomial, so zero is recognised
+exactly; any other sign is read from a ball that excludes zero.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cache
-from itertools import count
-from math import prod
-from typing import Any
 
 import sympy
 from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
-from .limits import MAX_FIELD_DEGREE, Undecided
-from .scalars import ONE, ZERO, Number, Scalar, ball, precision, rational, sign, to_sympy
+from .limits import check_time
+from .scalars import ZERO, Number, Scalar, precision, sign, to_sympy
 
 
 class Field:
@@ -28,13 +24,13 @@ class Field:
         modulus: fmpq_poly,
         generator: Callable[[], arb],
         basis: list[sympy.Expr],
-        to_basis: fmpq_mat,
+        from_basis: fmpq_mat,
     ) -> None:
         self.modulus = modulus
         self.degree = modulus.degree()
         self._generator = cache(lambda _bits: generator())
         # Numbers are shown in products of what the user wrote, not in powers of θ.
-        self.basis, self.to_basis = basis, to_basis
+        self.basis, self.from_basis = basis, from_basis
 
     def generator(self) -> arb:
         return self._generator(ctx.prec)
@@ -64,6 +60,7 @@ class Algebraic(Scalar):
 
     def __mul__(self, other: Number) -> Number:
         if isinstance(other, Algebraic):
+            check_time()
             return self.field.number(self.polynomial * other.polynomial % self.field.modulus)
         if isinstance(other, fmpq | int):
             return Algebraic(self.field, self.polynomial * other) if other else ZERO
@@ -83,7 +80,7 @@ class Algebraic(Scalar):
         bits = 64 * (accuracy // 64 + 2)
         while True:
             with precision(bits):
-                value = _evaluate(self.polynomial, self.field.generator())
+                value = evaluate(self.polynomial, self.field.generator())
             if value.rel_accuracy_bits() >= accuracy:
                 return value
             bits *= 2
@@ -96,7 +93,7 @@ class Algebraic(Scalar):
 
     def to_sympy(self) -> sympy.Expr:
         field = self.field
-        weights = field.to_basis * fmpq_mat(field.degree, 1, field.coordinates(self))
+        weights = field.from_basis.solve(fmpq_mat(field.degree, 1, field.coordinates(self)))
         terms = zip(weights.entries(), field.basis, strict=True)
         return sympy.Add(*(to_sympy(weight) * element for weight, element in terms if weight))
 
@@ -106,7 +103,7 @@ def as_polynomial(x: Number) -> fmpq_poly:
     return x.polynomial if isinstance(x, Algebraic) else fmpq_poly([x])
 
 
-def _evaluate(polynomial: fmpq_poly, x: arb) -> arb:
+def evaluate(polynomial: fmpq_poly, x: arb) -> arb:
     return polynomial.numer()(x) / polynomial.denom()
 
 
@@ -114,188 +111,3 @@ def real_root_balls(polynomial: fmpz_poly) -> list[arb]:
     """Disjoint enclosures of the distinct real roots, from the left."""
     roots = [root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
     return sorted(roots, key=lambda root: root.mid())
-
-
-class Tower:
-    """Builds the field of some SymPy numbers, and then reads expressions in them."""
-
-    def __init__(self, expressions: Iterable[sympy.Expr]) -> None:
-        self.field = Field(fmpq_poly([0, 1]), lambda: arb(0), [sympy.S.One], fmpq_mat([[1]]))
-        self.atoms: dict[sympy.Expr, Number] = {}
-        expressions = list(dict.fromkeys(expressions))
-        # Plain radicals come first, so that results are shown in them and not in nested ones.
-        plain: set[Any] = {p for e in expressions for p in e.atoms(sympy.Pow) if p.base.is_Rational}
-        for expression in (*sorted(plain, key=lambda power: power.args), *expressions):
-            self._collect(expression)
-
-    def read(self, expression: Any) -> Number:
-        if expression.is_Rational:
-            return rational(expression)
-        if expression in self.atoms:
-            return self.atoms[expression]
-        if expression.is_Add:
-            return sum(map(self.read, expression.args), ZERO)
-        if expression.is_Mul:
-            return prod(map(self.read, expression.args), start=ONE)
-        if expression.is_Pow:
-            base, exponent = expression.args
-            root = self.read(base) if exponent.q == 1 else self.atoms[radical(base, exponent.q)]
-            if exponent < 0 and not root:
-                raise ValueError(f"{expression} divides by zero")
-            return root ** int(exponent.p)
-        return self.read(_in_cosines(expression))
-
-    def _collect(self, expression: Any) -> None:
-        if expression.is_Rational or expression.is_Symbol or expression in self.atoms:
-            return
-        if expression.is_Add or expression.is_Mul:
-            for argument in expression.args:
-                self._collect(argument)
-        elif expression.is_Pow and expression.exp.is_Rational:
-            self._collect(expression.base)
-            if expression.exp.q > 1 and not expression.base.free_symbols:
-                self._adjoin_radical(expression.base, int(expression.exp.q))
-        elif isinstance(expression, sympy.cos):
-            self._adjoin_cosine(expression)
-        elif isinstance(expression, sympy.CRootOf) and expression.is_real:
-            self._adjoin_root(expression)
-        else:
-            self._collect(_in_cosines(expression))
-
-    def _adjoin_radical(self, base: sympy.Expr, index: int) -> None:
-        atom = radical(base, index)
-        if atom in self.atoms:
-            return
-        radicand = self.read(base)
-        if sign(radicand) < 0:
-            raise ValueError(f"{atom} is not a real number")
-        if not radicand:
-            self.atoms[atom] = ZERO
-            return
-        self._check_degree(index)
-        equation = [-radicand, *[ZERO] * (index - 1), ONE]
-        self._adjoin(atom, equation, lambda: ball(radicand).root(index))
-
-    def _adjoin_cosine(self, atom: Any) -> None:
-        angle = _multiple_of_pi(atom)
-        period = int((angle / 2).q)
-        self._check_degree(int(period**0.5) // 4)  # a cheap lower bound for φ(period)/2
-        equation = fmpz_poly.cos_minpoly(period)(fmpz_poly([0, 2])).coeffs()
-        self._adjoin(atom, list(map(fmpq, equation)), lambda: arb.cos_pi_fmpq(angle))
-
-    def _adjoin_root(self, atom: Any) -> None:
-        equation = fmpq_poly([rational(c) for c in reversed(atom.poly.all_coeffs())])
-        self._adjoin(atom, equation.coeffs(), lambda: real_root_balls(equation.numer())[atom.index])
-
-    def _check_degree(self, factor: int) -> None:
-        # The product is only a bound: the equation may factor over the field so far.
-        too_wide = self.field.degree * factor > 3 * MAX_FIELD_DEGREE
-        if too_wide or self.field.degree > MAX_FIELD_DEGREE:
-            raise Undecided(
-                f"the entries span a number field past the limit of degree {MAX_FIELD_DEGREE}; "
-                "state a number of digits to judge them as rounded"
-            )
-
-    def _adjoin(self, atom: sympy.Expr, equation: list[Number], value: Callable[[], arb]) -> None:
-        """Extend the field by the root `value()` of a square-free equation over it."""
-        self._check_degree(len(equation) - 1)
-        old = self.field
-        for shift in count():
-            theta, root = _in_generator(old, equation, shift)
-            if theta is not None and root is not None:
-                break
-
-        def generator() -> arb:
-            return value() + shift * old.generator()
-
-        modulus = _vanishing_factor(_multiplication(old, equation, shift).charpoly(), generator)
-        theta, root = theta % modulus, root % modulus
-        degree, growth = modulus.degree(), modulus.degree() // old.degree
-        powers = [fmpq_poly([1])]
-        for _ in range(old.degree - 1):
-            powers.append(powers[-1] * theta % modulus)
-        embedding = _columns(powers, degree)
-        if growth == 1:
-            inside = embedding.solve(_columns([root], degree))
-            self.atoms[atom] = old.number(fmpq_poly(inside.entries()))
-            return
-
-        old_basis = (embedding * old.to_basis.inv()).transpose().tolist()
-        products = [fmpq_poly(b) * root**k % modulus for k in range(growth) for b in old_basis]
-        basis = [element * atom**k for k in range(growth) for element in old.basis]
-        self.field = new = Field(modulus, generator, basis, _columns(products, degree).inv())
-        self._check_degree(1)
-        for known, x in self.atoms.items():
-            image = embedding * fmpq_mat(old.degree, 1, old.coordinates(x))
-            self.atoms[known] = new.number(fmpq_poly(image.entries()))
-        self.atoms[atom] = new.number(root)
-
-
-def radical(base: sympy.Expr, index: int) -> sympy.Expr:
-    """The principal root, as the key under which a tower knows it."""
-    return sympy.Pow(base, sympy.Rational(1, index), evaluate=False)
-
-
-def _multiple_of_pi(function: Any) -> fmpq:
-    ratio = function.args[0] / sympy.pi
-    if not ratio.is_Rational:
-        raise Undecided(f"{function} is not an algebraic number")
-    return rational(ratio)
-
-
-def _in_cosines(expression: Any) -> sympy.Expr:
-    if not isinstance(expression, sympy.sin | sympy.tan | sympy.cot):
-        raise Undecided(f"{expression} is not a real algebraic number")
-    angle = to_sympy(_multiple_of_pi(expression)) * sympy.pi
-    sine, cosine = (sympy.cos(x, evaluate=False) for x in (sympy.pi / 2 - angle, angle))
-    if isinstance(expression, sympy.sin):
-        return sine
-    top, bottom = (sine, cosine) if isinstance(expression, sympy.tan) else (cosine, sine)
-    return sympy.Mul(top, sympy.Pow(bottom, -1, evaluate=False), evaluate=False)
-
-
-def _columns(polynomials: list[fmpq_poly], height: int) -> fmpq_mat:
-    return fmpq_mat([[p[k] for p in polynomials] for k in range(height)])
-
-
-def _multiplication(field: Field, equation: list[Number], shift: int) -> fmpq_mat:
-    """Multiplication by x + shift·θ on field[x]/equation, over the rationals."""
-    degree = len(equation) - 1
-    theta = field.number(fmpq_poly([0, 1]) % field.modulus)
-    top = [-coefficient / equation[-1] for coefficient in equation[:-1]]
-    images = []
-    for j in range(degree):
-        for i in range(field.degree):
-            image = list(top) if j == degree - 1 else [fmpq(k == j + 1) for k in range(degree)]
-            image[j] += shift * theta
-            images.append([q for x in image for q in field.coordinates(x * theta**i)])
-    return fmpq_mat(images).transpose()
-
-
-def _in_generator(
-    field: Field, equation: list[Number], shift: int
-) -> tuple[fmpq_poly, fmpq_poly] | tuple[None, None]:
-    """θ and x as polynomials in x + shift·θ, if that generates field[x]/equation."""
-    matrix = _multiplication(field, equation, shift)
-    size = matrix.nrows()
-    units = [fmpq_mat(size, 1, [int(i == k) for i in range(size)]) for k in (0, 1)]
-    powers = [units[0]]
-    for _ in range(size - 1):
-        powers.append(matrix * powers[-1])
-    try:
-        solution = fmpq_mat([p.entries() for p in powers]).transpose().solve(units[1])
-    except ZeroDivisionError:
-        return None, None
-    theta = fmpq_poly(solution.entries() if field.degree > 1 else [])
-    return theta, fmpq_poly([0, 1]) - shift * theta
-
-
-def _vanishing_factor(polynomial: fmpq_poly, root: Callable[[], arb]) -> fmpq_poly:
-    factors = [factor for factor, _ in polynomial.factor()[1]]
-    bits = 128
-    while len(factors) > 1:
-        with precision(bits):
-            x = root()
-            factors = [factor for factor in factors if _evaluate(factor, x).contains(0)]
-        bits *= 2
-    return factors[0]

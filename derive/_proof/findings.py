@@ -36,7 +36,8 @@ def written(x: Number, digits: int = SHOWN_DIGITS) -> str:
 
 def brief(x: Number) -> str:
     """As `written`, with fewer digits, for a sentence."""
-    return written(x, 10)
+    text = written(x, 10)
+    return text if len(text) <= 4 * _SHORT else "(a long expression)"
 
 
 def listed(numbers: Iterable[Number]) -> str:

@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import thread_time
+from typing import TypeVar
+
+T = TypeVar("T")
+
 MAX_FIELD_DEGREE = 64
 """Degree over the rationals of the field that holds a table's entries."""
 
-MAX_TREES = 100_000
+MAX_TREES = 150_000
 """Trees of one order."""
 
-MAX_TREE_WORK = 4_000_000
+MAX_TREE_WORK = 40_000_000
 """Trees of one order times stages, in ball arithmetic; less for costlier numbers."""
 
 MAX_POLYNOMIAL_DEGREE = 600
@@ -20,15 +28,56 @@ MAX_POLYNOMIAL_BITS = 6_000_000
 MAX_MATRIX_WORK = 40_000_000
 """Products in one chain of matrix products, in ball arithmetic; less for costlier numbers."""
 
-MAX_ELIMINATION_DEGREE = 400
-"""Degree of a discriminant, in the angle of a sector or in a free symbol."""
-
-MAX_SYMBOLIC_TERMS = 5_000
+MAX_SYMBOLIC_TERMS = 1_000
 """Terms of one polynomial in a table's free symbols."""
 
-MAX_STEPS = 60
-"""Steps of a multistep method whose stability region is examined."""
+MAX_STEPS = 32
+"""Steps of a multistep method whose region is followed along a ray, or in a free symbol."""
+
+
+VERDICT_SECONDS = 30
+"""CPU time for one verdict: a last resort, for work that the limits above did not foresee."""
+
+REPORT_SECONDS = 60
+"""Once a report has taken this long, each further verdict has one second."""
 
 
 class Undecided(ValueError):
     """A question that is left open; the message gives the reason."""
+
+
+def settled(find: Callable[[], T]) -> Callable[[], T]:
+    """Run `find` once. What comes back gives its result, or its `Undecided`, at every call."""
+    try:
+        value = find()
+    except Undecided as error:
+        reason = str(error)
+
+        def refuse() -> T:
+            raise Undecided(reason)
+
+        return refuse
+    return lambda: value
+
+
+_clock = threading.local()
+
+
+@contextmanager
+def deadline(seconds: float) -> Iterator[None]:
+    outer = getattr(_clock, "end", None)
+    _clock.end = outer or thread_time() + seconds
+    try:
+        yield
+    finally:
+        _clock.end = outer
+
+
+def check_time() -> None:
+    """Called between steps of any arithmetic that can grow without a bound known beforehand."""
+    end = getattr(_clock, "end", None)
+    if end and thread_time() > end:
+        raise Undecided(
+            f"it is past the time limit of {VERDICT_SECONDS} s for a verdict "
+            f"and {REPORT_SECONDS} s for a report"
+        )

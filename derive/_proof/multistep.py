@@ -57,7 +57,6 @@ class RecurrenceAnalysis(Analysis):
 
     @cached_property
     def _zero_stability(self) -> Finding:
-        self._check_steps()
         rho = self._rho
         if meets_root_condition(rho):
             return Finding(
@@ -96,6 +95,7 @@ class RecurrenceAnalysis(Analysis):
     def _interval(self, ray: Complex, direction: str) -> Finding:
         if not self.zero_stable().value:
             return Finding(sympy.S.Zero, _NOT_ZERO_STABLE)
+        self._check_steps()
         if not (gap := self.along(ray)):
             return Finding(sympy.oo, "the root condition holds along the whole axis (Schur-Cohn)")
         witness = f"z = {direction.format(brief(gap.sample))}"
@@ -122,13 +122,18 @@ class RecurrenceAnalysis(Analysis):
         return Finding(end == sympy.oo, evidence.replace("up to there", f"up to {brief(end)}"))
 
     def zero_stable_set(self) -> Finding | None:
-        return self._set("zero_stable", lambda: _deciding(self._rho))
+        return self._set("zero_stable", lambda: [*_deciding(self._rho), *self._must_not_vanish()])
+
+    def _must_not_vanish(self) -> list[Poly]:
+        """What is zero where the free symbol leaves no table of this kind."""
+        return []
 
     def _set(self, verdict: str, deciding: Any) -> Finding | None:
         def test(member: Any) -> bool:
             return getattr(self._exactly(member), verdict)().value
 
-        self._check_steps()
+        if self.table.parameters:
+            self._check_steps()
         return parameter_set(self.table, deciding, test)
 
     def _exactly(self, member: Any) -> RecurrenceAnalysis:

@@ -6,6 +6,7 @@ import numpy as np
 import sympy
 
 from .findings import Finding, brief, listed
+from .limits import check_time
 from .one_step_stability import determinant
 from .polynomials import Poly
 from .real_roots import first_negative, gaps, norm, reach
@@ -24,6 +25,7 @@ def negative_direction(M: np.ndarray) -> np.ndarray | None:
     """A vector with vᵀMv < 0, if the symmetric matrix has one, by Lagrange's reduction."""
     basis = identity(len(M))
     while len(M):
+        check_time()
         signs = [sign(x) for x in M.diagonal()]
         if -1 in signs:
             return basis[signs.index(-1)]
@@ -96,6 +98,7 @@ def ssp_coefficient(irreducible: Tableau, exact: bool) -> Finding:
         return Finding(sympy.S.Zero, f"{name(i, j)} is 0, but not in K², for K = [[A, 0], [bᵀ, 0]]")
 
     irreducible.check_work(s**4 // (20 if all_rational(K.flat) else 3))
+    irreducible.check_denominators()
     numerators = _monotonicity_numerators(K, determinant(irreducible.A).mirrored())
     breaks = [(gap, what, p) for what, p in numerators if (gap := first_negative(p)) and gap.left]
     if not breaks:

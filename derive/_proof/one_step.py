@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
-
 
 from . import structure
 from .analysis import Analysis, conditions
 from .error_terms import ErrorTerms
 from .findings import Finding, brief, stage_names
 from .forest import Forest
-from .limits import Undecided
+from .limits import Undecided, settled
 from .one_step_orders import interpolant_reading, main_reading
 from .one_step_stability import StabilityFunction
 from .parameter_sets import parameter_set
@@ -35,8 +35,15 @@ class OneStepAnalysis(Analysis):
     def tableau(self) -> Tableau:
         return self.reading.rows.tableau
 
-    @cached_property
+    @property
     def R(self) -> StabilityFunction:
+        return self._settled_stability_function()
+
+    @cached_property
+    def _settled_stability_function(self) -> Callable[[], StabilityFunction]:
+        return settled(self._stability_function)
+
+    def _stability_function(self) -> StabilityFunction:
         if self.is_exact or not self.reading.rounding:
             return StabilityFunction(self.tableau)
         order = self.autonomous_order().value
@@ -97,8 +104,10 @@ class OneStepAnalysis(Analysis):
         order, tableau = self.autonomous_order().value + 1, self.tableau
         if order > len(_TREE_COUNTS):
             raise Undecided(f"the trees of order {order} are too many to list")
-        if not self.is_exact:
-            return ErrorTerms(self.reading.surveyed.forest, order), order
+        if not self.is_exact and self.reading.surveyed:
+            jump = self.reading.jumps["autonomous_order"]
+            noise = 3 * float(jump.residual) if jump.ratio > 1e6 else 0
+            return ErrorTerms(self.reading.surveyed.forest, order, noise), order
         work = _TREE_COUNTS[order - 1] * tableau.stages * tableau.cost
         if self.table.parameters or work * (20 if self.reading.nodal else 1) <= _EXACT_TERMS_WORK:
             return ErrorTerms(Forest(tableau), order), order

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from functools import cache, cached_property
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...methods._entry import ZERO as NO_WEIGHT
 from .exact_order import exact_order
 from .findings import Finding
 from .forest import Forest
+from .limits import settled
 from .readings import Reading
 from .rounded_order import Survey, measure
 from .rounding import Jump, Rounding
@@ -30,7 +32,8 @@ class OneStepReading(Reading):
         self.nodal = getattr(table, "_nodal", None) if "maps" in given else None
         if self.nodal:
             self.rounding = None
-        self.exact_order = cache(self._exact_order)  # pyright: ignore[reportAttributeAccessIssue]
+        self.surveyed: Survey | None = None
+        self._exact_orders: dict[str, Callable[[], Finding]] = {}
 
     @cached_property
     def rows(self) -> Rows:
@@ -54,6 +57,11 @@ class OneStepReading(Reading):
         if not any(tableau.node_defects):
             return self.autonomous
         return Forest(tableau, time=True, prune=True)
+
+    def exact_order(self, key: str) -> Finding:
+        if key not in self._exact_orders:
+            self._exact_orders[key] = settled(lambda: self._exact_order(key))
+        return self._exact_orders[key]()
 
     def _exact_order(self, key: str) -> Finding:
         if key != "autonomous_order":
@@ -91,7 +99,7 @@ class OneStepReading(Reading):
         with precision(self.bits):
             for key, row in self._wanted(self.rows).items():
                 order = self.order(key).value + 1
-                nodes = self.rows.tableau.c ** (order - 1)
+                nodes = self.rows.tableau.node_power(order - 1)
                 if row.ndim > 1 or abs(ball(nodes @ row * order - ONE)) < 1e-3:
                     return True
         return False

@@ -11,6 +11,7 @@ import sympy
 from flint import fmpq_mat
 
 from .findings import Finding, brief
+from .limits import Undecided
 from .polynomials import Poly, is_hurwitz
 from .real_roots import Gap, first_negative, reach
 from .reduction import used_stages
@@ -18,7 +19,6 @@ from .root_condition import IMAGINARY_AXIS, Complex, approximate_roots, at, comp
 from .scalars import ONE, ZERO, Number, all_rational, array, dot, identity, sign, to_sympy
 from .sectors import one_step_angle
 from .structure import is_triangular
-from .symbolic import Symbolic
 from .tableau import NodalTableau, Tableau
 
 _E = "E(y) = |Q(iy)|² - |P(iy)|²"
@@ -59,10 +59,12 @@ class StabilityFunction:
             A, b, stage = A[np.ix_(used, used)], b[used], stage[used]
         s = len(b)
         tableau.check_work(s**3 // 3 if is_triangular(A) or all_rational(A.flat) else s**4)
+        if not isinstance(tableau, NodalTableau):
+            tableau.check_denominators()
         series = [ONE]
         for _ in range(s):
             series.append(b @ stage)
-            stage = A @ stage
+            stage = dot(A, stage[:, None])[:, 0]
         Q = determinant(A)
         P = Poly(sum((Q[j] * series[k - j] for j in range(k + 1)), ZERO) for k in range(s + 1))
         if Q.degree > 0 and (digits is None or digits >= 8) and (common := P.gcd(Q)).degree > 0:
@@ -83,9 +85,17 @@ class StabilityFunction:
         return first_negative(self.E)
 
     def i_stable(self) -> Finding:
-        if not self._above_one:
+        try:
+            gap = self._above_one
+        except Undecided:
+            if self.P.degree <= self.Q.degree:
+                raise
+            return Finding(
+                False, f"R is unbounded: it has degree {self.P.degree} over {self.Q.degree}"
+            )
+        if not gap:
             return Finding(True, f"{_E} is {'never negative' if self.E else 'identically 0'}")
-        y = self._above_one.square_root_sample()
+        y = gap.square_root_sample()
         bottom, top = (_squared(at(p, IMAGINARY_AXIS))(y) for p in (self.Q, self.P))
         excess = -self.E(y * y) / bottom if bottom else None
         size = (
@@ -94,8 +104,6 @@ class StabilityFunction:
         return Finding(False, f"{size} at y = {brief(y)}")
 
     def a_stable(self) -> Finding:
-        if self.P.degree > self.Q.degree and any(isinstance(c, Symbolic) for c in self.E):
-            return Finding(False, "R is unbounded for general values of the free symbols")
         on_axis = self.i_stable()
         if not on_axis.value:
             return on_axis
@@ -143,7 +151,7 @@ class StabilityFunction:
     def angle(self) -> Finding:
         if self.a_stable().value:
             return Finding(sympy.Integer(90), "it is A-stable")
-        if self.real_interval().value != sympy.oo:
+        if self.P.degree > self.Q.degree or self.real_interval().value != sympy.oo:
             return Finding(sympy.S.Zero, "the region does not hold the whole negative axis")
         return one_step_angle(self.P, self.Q)
 

@@ -10,7 +10,7 @@ import sympy
 
 from ...methods import Table, TableError
 from .elimination import RING, critical_polynomials
-from .findings import Finding
+from .findings import Finding, brief
 from .limits import Undecided
 from .polynomials import Poly
 from .readings import literal_numbers
@@ -35,10 +35,15 @@ def parameter_set(
     if len(cells) > _MOST_CRITICAL_VALUES:
         raise Undecided(f"there are over {_MOST_CRITICAL_VALUES} critical values of {symbol}")
 
-    def test(value: sympy.Expr) -> bool:
+    undefined = []
+
+    def test(value: sympy.Expr, critical: bool) -> bool:
         try:
             member = table.subs({symbol: value})
-        except TableError:  # an entry has a pole here
+        except TableError as error:
+            if not critical:
+                raise Undecided(f"at {symbol} = {brief(value)}, {error}") from None
+            undefined.append(brief(value))
             return False
         return holds(member)
 
@@ -46,7 +51,8 @@ def parameter_set(
     pieces, start, left_open = [], None, True
     for cell in cells:
         left = cell.left.exact() if cell.left else -sympy.oo
-        at_left, inside = bool(cell.left) and test(left), test(to_sympy(cell.sample))
+        at_left = bool(cell.left) and test(left, critical=True)
+        inside = test(to_sympy(cell.sample), critical=False)
         if start is not None and not (at_left and inside):
             pieces.append(sympy.Interval(start, left, left_open, not at_left))
             start = None
@@ -59,7 +65,8 @@ def parameter_set(
     return Finding(
         sympy.Union(*pieces),
         f"the verdict can change only at {len(cells) - 1} values of {symbol}; each of them, and "
-        "one value between each two, is tested exactly",
+        "one value between each two, is tested exactly"
+        + (f"; there is no table at {symbol} = {', '.join(undefined)}" if undefined else ""),
     )
 
 

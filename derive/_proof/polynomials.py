@@ -3,28 +3,39 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from itertools import zip_longest
 
 import sympy
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
+from .limits import check_time
 from .scalars import ONE, ZERO, Number, all_rational, ball, sign, to_sympy
 
 
 class Poly:
-    """Coefficients by rising powers, with no zero at the top."""
+    """Coefficients by rising powers, with no zero at the top. FLINT does the rational ones."""
 
-    __slots__ = ("coefficients",)
-
-    def __init__(self, coefficients: Iterable[Number] = ()) -> None:
+    def __init__(self, coefficients: Iterable[Number] | fmpq_poly = ()) -> None:
+        check_time()
+        self.rational: fmpq_poly | None = None
+        if isinstance(coefficients, fmpq_poly):
+            self.rational = coefficients
+            return
         kept = [fmpq(c) if isinstance(c, int) else c for c in coefficients]
         while kept and not kept[-1]:
             kept.pop()
-        self.coefficients = kept
+        vars(self)["coefficients"] = kept
+        if all_rational(kept):
+            self.rational = fmpq_poly(kept)
+
+    @cached_property
+    def coefficients(self) -> list[Number]:
+        return self.flint().coeffs()
 
     @property
     def degree(self) -> int:
-        return len(self.coefficients) - 1
+        return len(self.coefficients) - 1 if self.rational is None else self.rational.degree()
 
     @property
     def valuation(self) -> int:
@@ -32,15 +43,19 @@ class Poly:
         return next(k for k, c in enumerate(self) if c)
 
     def __bool__(self) -> bool:
-        return bool(self.coefficients)
+        return self.degree >= 0
 
     def __iter__(self) -> Iterator[Number]:
         return iter(self.coefficients)
 
     def __getitem__(self, power: int) -> Number:
+        if self.rational is not None and power >= -len(self.rational):
+            return self.rational[power + len(self.rational) * (power < 0)]
         return self.coefficients[power] if power <= self.degree else ZERO
 
     def __call__(self, x: Number) -> Number:
+        if self.rational is not None and isinstance(x, fmpq):
+            return self.rational(x)
         value = ZERO
         for c in reversed(self.coefficients):
             value = x * value + c
@@ -50,20 +65,24 @@ class Poly:
         return arb_poly([ball(c) for c in self])(x)
 
     def __add__(self, other: Poly | Number) -> Poly:
-        other = other if isinstance(other, Poly) else [other]
+        other = other if isinstance(other, Poly) else Poly([other])
+        if self.rational is not None and other.rational is not None:
+            return Poly(self.rational + other.rational)
         return Poly(a + b for a, b in zip_longest(self, other, fillvalue=ZERO))
 
     def __neg__(self) -> Poly:
-        return Poly(-c for c in self)
+        return Poly((-c for c in self) if self.rational is None else -self.rational)
 
     def __sub__(self, other: Poly | Number) -> Poly:
         return self + -other
 
     def __mul__(self, other: Poly | Number) -> Poly:
         if not isinstance(other, Poly):
+            if self.rational is not None and isinstance(other, fmpq | int):
+                return Poly(self.rational * other)
             return Poly(c * other for c in self)
-        if all_rational(self) and all_rational(other):
-            return Poly((self.flint() * other.flint()).coeffs())
+        if self.rational is not None and other.rational is not None:
+            return Poly(self.rational * other.rational)
         product = [ZERO] * (self.degree + other.degree + 1)
         for i, a in enumerate(self):
             for j, b in enumerate(other):
@@ -71,9 +90,9 @@ class Poly:
         return Poly(product)
 
     def __divmod__(self, divisor: Poly) -> tuple[Poly, Poly]:
-        if all_rational(self) and all_rational(divisor):
-            whole, rest = divmod(self.flint(), divisor.flint())
-            return Poly(whole.coeffs()), Poly(rest.coeffs())
+        if self.rational is not None and divisor.rational is not None:
+            whole, rest = divmod(self.rational, divisor.rational)
+            return Poly(whole), Poly(rest)
         remainder, quotient, scale = list(self), [], ONE / divisor[-1]
         for shift in range(self.degree - divisor.degree, -1, -1):
             quotient.append(remainder.pop() * scale)
@@ -91,11 +110,13 @@ class Poly:
         if not self:
             return self
         scale = ONE / self[-1]
+        if self.rational is not None:
+            return self * scale
         return Poly([*(c * scale for c in self.coefficients[:-1]), ONE])
 
     def gcd(self, other: Poly) -> Poly:
-        if all_rational(self) and all_rational(other):
-            return Poly(self.flint().gcd(other.flint()).coeffs())
+        if self.rational is not None and other.rational is not None:
+            return Poly(self.rational.gcd(other.rational))
         while other:
             self, other = other, self % other.monic()
         return self.monic()
@@ -120,7 +141,8 @@ class Poly:
         return Poly(map(function, self))
 
     def flint(self) -> fmpq_poly:
-        return fmpq_poly(self.coefficients)
+        assert self.rational is not None
+        return self.rational
 
     def to_sympy(self, variable: sympy.Symbol) -> sympy.Expr:
         return sympy.Add(*(to_sympy(c) * variable**k for k, c in enumerate(self) if c))

@@ -61,6 +61,9 @@ class PredictorCorrectorAnalysis(RecurrenceAnalysis):
             terms = [p + last * cross[j] for j, p in enumerate([Poly()] * k + corrected)]
         return terms[next(j for j, p in enumerate(terms) if p) :]
 
+    def _must_not_vanish(self) -> list[Poly]:
+        return [Poly([self._coefficients[1][-1]])]
+
     def structure(self) -> Finding:
         m, final = self.table.corrections, "E" * self.table.final_evaluation
         mode = f"PEC{final}" if m == 1 else f"P(EC)^{m}{final}"

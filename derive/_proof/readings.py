@@ -12,7 +12,7 @@ import sympy
 from ...methods import Table
 from ...methods._arrays import entries_in, mapped
 from .findings import Finding
-from .limits import Undecided
+from .limits import Undecided, settled
 from .rounding import Jump, Rounding
 from .scalars import precision, rational
 from .symbolic import exact_numbers
@@ -55,10 +55,9 @@ class Reading:
         """A quick necessary condition for a higher order once small residuals are forgiven."""
         return True
 
-    @cached_property
+    @property
     def jumps(self) -> dict[str, Jump]:
-        with precision(self.bits):
-            return self.survey(self.rounding) if self.rounding else {}
+        return self._jumps()
 
     @cached_property
     def exact(self) -> bool:
@@ -69,9 +68,18 @@ class Reading:
         return shown_exact and not self.table.digits
 
     @cached_property
+    def _literal(self) -> Any:
+        return settled(lambda: literal_numbers(self.table, self.given))
+
+    @cached_property
+    def _jumps(self) -> Any:
+        with precision(self.bits):
+            return settled(lambda: self.survey(self.rounding) if self.rounding else {})
+
+    @cached_property
     def numbers(self) -> Any:
         if self.exact or not self.rounding:
-            return literal_numbers(self.table, self.given)
+            return self._literal()
         with precision(self.bits):
             main = self.jumps.get("order") or next(iter(self.jumps.values()))
             return self.rounding.numbers(self.given, main.excess)
@@ -110,31 +118,31 @@ class Reading:
         return Finding(value, f"the conditions hold to {digits_held(worst)} digits")
 
     def warnings(self) -> list[str]:
-        found = self._near_misses()
+        found = [] if self.table.parameters else self._near_misses() or self._two_digits()
         if self.rounding and self.exact:
             found.append(
                 "the decimals meet the order conditions exactly, so they are taken as exact; if "
-                f"they are rounded, --digits {self.rounding.digits} allows for that in stability"
+                f"they are rounded, --digits {self.rounding.coarsest} allows for that in stability"
             )
         if self.exact or not self.rounding:
             return found
         printed = self.rounding.digits
         worst = max(self.jumps.values(), key=lambda jump: jump.excess)
-        if worst.excess >= 300 and worst.residual:
+        if worst.excess >= 300 and worst.residual and digits_held(worst) < printed - 2:
             verb = "stated" if self.table.digits else "printed"
             found.append(
                 f"{printed} digits are {verb}, but the conditions hold to only {digits_held(worst)}"
             )
         return found + [
             f"there is no clear jump in the residuals after {key.replace('_', ' ')} {jump.order}: "
-            f"{printed} digits are too few to be sure of it"
+            f"{printed} digits are too few to be sure of it, or of the other verdicts"
             for key, jump in self.jumps.items()
             if not jump.clear and key != "autonomous_order"
         ]
 
     def _near_misses(self) -> list[str]:
         """What fewer digits would show: fractions that only approximate, or a late wrong digit."""
-        if self.table.parameters or not self.could_gain():
+        if not self.could_gain():
             return []
         figures = max(_PROBE_DIGITS, self.rounding.figures if self.rounding else 0)
         probe = Rounding(figures, float("inf"), figures, fractions_too=True)
@@ -151,3 +159,19 @@ class Reading:
             ]
         except Undecided:
             return []
+
+    def _two_digits(self) -> list[str]:
+        """Decimals as short as 0.17 are taken as exact, though they may be rounded."""
+        if self.rounding or self.table.exact or not any(e.decimals for e in entries_in(self.given)):
+            return []
+        probe = Rounding(2, 2, 2, fractions_too=False)
+        try:
+            with precision(probe.bits):
+                order = self.survey(probe)["order"].order
+        except Undecided:
+            return []
+        if order <= self.order().value + 1:  # with so few digits, one order more is often chance
+            return []
+        return [
+            f"the decimals are taken as exact; if rounded, they may be of a method of order {order}"
+        ]

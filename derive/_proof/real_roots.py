@@ -9,15 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import count, pairwise
 from math import prod
-from typing import Any
 
 import sympy
-from flint import arb, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
+from flint import arb, fmpq, fmpq_poly, fmpz_poly
 
 from .fields import Algebraic, as_polynomial, real_root_balls
-from .limits import MAX_POLYNOMIAL_BITS, MAX_POLYNOMIAL_DEGREE, Undecided
+from .limits import MAX_POLYNOMIAL_BITS, MAX_POLYNOMIAL_DEGREE, Undecided, check_time
 from .polynomials import Poly
 from .rounded import central
 from .scalars import SHOWN_DIGITS, ZERO, precision, sign, to_sympy
@@ -62,23 +61,35 @@ class RealRoot:
 
 def norm(p: Poly) -> fmpq_poly:
     """A nonzero rational polynomial that vanishes wherever `p` does."""
+    if p.rational is not None:
+        return p.rational
     p = p.map(central)
+    for c in p:
+        sign(c)  # a free symbol raises Undecided
     field = next((c.field for c in p if isinstance(c, Algebraic)), None)
     if field is None:
         return p.flint()
-    check_size(p.degree * field.degree, 0)
-    ring = fmpq_mpoly_ctx.get(("theta", "x"), "lex")
-    terms = {(k, j): q for j, c in enumerate(p) for k, q in enumerate(as_polynomial(c).coeffs())}
-    modulus = ring.from_dict({(k, 0): q for k, q in enumerate(field.modulus.coeffs())})
-    return in_last_variable(modulus.resultant(ring.from_dict(terms), "theta"))
+    bits = max(as_polynomial(c).numer().height_bits() for c in p)
+    check_size(p.degree * field.degree, bits * field.degree)
+    monic = field.modulus / field.modulus.leading_coefficient()
+    return interpolated(lambda x: monic.resultant(as_polynomial(p(x))), p.degree * field.degree)
 
 
-def in_last_variable(polynomial: Any) -> fmpq_poly:
-    """A FLINT polynomial of several variables, in which only the last occurs."""
-    coefficients = [ZERO] * (int(polynomial.degrees()[-1]) + 1)
-    for powers, c in polynomial.terms():
-        coefficients[int(powers[-1])] = c
-    return fmpq_poly(coefficients)
+def interpolated(value: Callable[[fmpq], fmpq | None], degree: int) -> fmpq_poly:
+    """The polynomial with these values, by Newton's scheme; points that give None are passed over.
+
+    FLINT's resultants are far quicker in one variable than in two, and the time can be checked.
+    """
+    result, vanishing = fmpq_poly(), fmpq_poly([1])
+    for k in count():
+        check_time()
+        x = fmpq((k + 1) // 2 * (-1) ** k)
+        if (y := value(x)) is not None:
+            result += vanishing * ((y - result(x)) / vanishing(x))
+            vanishing *= fmpq_poly([-x, 1])
+        if vanishing.degree() > degree:
+            break
+    return result
 
 
 def check_size(degree: int, bits: int) -> None:
@@ -91,6 +102,7 @@ def real_roots(polynomials: Iterable[fmpq_poly]) -> list[RealRoot]:
     """The distinct real roots of all the polynomials, from the left, in disjoint enclosures."""
     factors: dict[tuple, fmpz_poly] = {}
     for p in polynomials:
+        check_time()
         check_size(p.degree(), p.numer().height_bits())
         factors.update({tuple(f.coeffs()): f for f, _ in p.numer().factor()[1]})
     bits = _BITS

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from time import thread_time
 from typing import Any
 
 import sympy
@@ -12,7 +13,7 @@ from ...methods import Table
 from ...methods._entry import entry
 from .analysis import Analysis
 from .findings import Finding
-from .limits import Undecided
+from .limits import REPORT_SECONDS, VERDICT_SECONDS, Undecided, deadline
 from .multistep import MultistepAnalysis
 from .one_step import RosenbrockAnalysis
 from .predictor_corrector import PredictorCorrectorAnalysis
@@ -115,14 +116,18 @@ class Report:
         self.steps: int | None = getattr(table, "steps", None)
         self.evidence: Mapping[str, str] = _Evidence(self)
         self._analysis: Analysis = _ANALYSES[table.kind](table)
+        self._seconds = 0.0
         self._findings: dict[str, Finding | None] = {}
 
     def _attempt(self, find: Any) -> Finding | None:
+        start, seconds = thread_time(), VERDICT_SECONDS if self._seconds < REPORT_SECONDS else 1
         try:
-            with precision(self._analysis.bits):
+            with deadline(seconds), precision(self._analysis.bits):
                 return find()
         except Undecided as reason:
             return Finding(None, f"undecided: {reason}")
+        finally:
+            self._seconds += thread_time() - start
 
     def _finding(self, key: str) -> Finding | None:
         if key not in self._findings:

@@ -68,6 +68,8 @@ def miller(phi: Sequence[Complex], strictly: bool = False) -> Conditions:
         parts = [part for coefficient in reduced for part in coefficient if part]
         if margin := reduced[-1].real:
             positive.append(margin)
+            if margin.rational is not None and margin.degree == 0 and margin[0] < 0:
+                break  # a negative constant settles it
             common = reduce(Poly.gcd, parts).monic() * margin[-1]
             phi = [Complex(a // common, b // common) for a, b in reduced]
         elif strictly or parts:
@@ -94,8 +96,21 @@ def first_unstable(polynomial: Sequence[Poly], ray: Complex) -> Gap | None:
     if vanishing:
         return first_gap(vanishing[:1], lambda _: True)
     # A failure at once needs no other polynomial's roots.
-    deciding = [p for p in positive if sign(p[p.valuation]) < 0][:1] or positive
+    deciding = [p for p in positive if sign(p[p.valuation]) < 0][:1] or _early(positive)
     return first_gap(deciding, lambda gap: any(sign_on(p, gap) < 0 for p in deciding))
+
+
+def _early(polynomials: list[Poly]) -> list[Poly]:
+    """Leave out those that Descartes' rule shows positive up to a point where another is not."""
+    if any(p.rational is None for p in polynomials):
+        return polynomials
+    for end in (fmpq(2) ** k for k in range(-64, 8)):
+        if any(p(end) < 0 for p in polynomials):
+            # The roots in (0, end) are the positive roots of (1 + x)^n p(end/(1 + x)).
+            scaled = (p.flint()(fmpq_poly([0, end])).coeffs() for p in polynomials)
+            moved = (fmpq_poly(coefficients[::-1])(fmpq_poly([1, 1])) for coefficients in scaled)
+            return [p for p, q in zip(polynomials, moved, strict=True) if min(q.coeffs()) < 0]
+    return polynomials
 
 
 def approximate_roots(p: Poly) -> list[Any]:

@@ -8,6 +8,7 @@ import numpy as np
 import sympy
 from flint import arb, fmpq
 
+from .limits import check_time
 from .scalars import SHOWN_DIGITS, ZERO, Number, Scalar, sign, to_sympy
 
 
@@ -25,10 +26,16 @@ class Rounded(Scalar):
     arithmetic would not do: it forgets cancellation, and soon calls everything zero.
     """
 
-    __slots__ = ("changes", "value")
+    __slots__ = ("_near", "changes", "value")
 
     def __init__(self, value: arb, changes: np.ndarray) -> None:
-        self.value, self.changes = value, changes
+        self.value, self.changes, self._near = value, changes, None
+
+    @property
+    def near(self) -> Any:
+        if self._near is None:
+            self._near = wide_float(self.value)
+        return self._near
 
     def __add__(self, other: Number) -> Number:
         if isinstance(other, Rounded):
@@ -39,8 +46,8 @@ class Rounded(Scalar):
 
     def __mul__(self, other: Number) -> Number:
         if isinstance(other, Rounded):
-            changes = self.changes * wide_float(other.value)
-            changes += other.changes * wide_float(self.value)
+            check_time()
+            changes = self.changes * other.near + other.changes * self.near
             return Rounded(self.value * other.value, changes)
         if not isinstance(other, fmpq | int):
             return NotImplemented
@@ -59,7 +66,7 @@ class Rounded(Scalar):
 
     def __bool__(self) -> bool:
         explained = np.abs(self.changes).sum()
-        return not self.value.contains(0) and bool(abs(wide_float(self.value)) >= explained)
+        return not self.value.contains(0) and bool(abs(self.near) >= explained)
 
     def sign(self) -> int:
         return sign(self.value) if self else 0

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property, partial
 from itertools import accumulate, islice
 from math import inf
 from typing import Any
@@ -10,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from . import simplifying
-from .exact_order import failed_condition, wanted
+from .exact_order import failed_bush, failed_condition, wanted
 from .forest import Forest
-from .rooted_trees import Tree, weight_formula
+from .reduction import used_stages
 from .rounded import Rounded, wide_float
 from .rounding import Jump, Level, Rounding, find_jump
 from .scalars import ONE, Number, ball
+from .structure import is_triangular
 from .tableau import Tableau, mapped_array
 
 _STEP = 1e-40
@@ -49,38 +51,44 @@ class Survey:
         bushes = list(self._bushes(rows))
         ceiling = find_jump(lambda q: bushes[q - 1], self.rounding, len(bushes), lenient=True)
 
+        running = cache(lambda name: self._running_excess(name, rows, ceiling.order))
+
         def level(order: int) -> Level:
             if order <= _FEW_TREES:
                 return self._trees(rows, order)
             if order > ceiling.order:
                 return bushes[order - 1]
-            bound = self._butcher_excess(rows, order)
+            bound = self._butcher_excess(running, order)
             if bound <= 10 * ceiling.excess:
                 return bushes[order - 1]._replace(excess=max(bound, bushes[order - 1].excess))
             return self._trees(rows, order)
 
         last = min(max(ceiling.order + 1, _FEW_TREES), len(bushes))
-        return find_jump(level, self.rounding, last, lenient)
+        return find_jump(level, self.rounding, min(last, self._barrier(rows) + 1), lenient)
+
+    def _barrier(self, row: np.ndarray) -> int:
+        """No explicit method with these stages has a higher order (Butcher), whatever its digits."""
+        A = self.tableau.A
+        if not is_triangular(A) or any(A.diagonal()):
+            return 2 * len(row)
+        s = len(used_stages(A, row))
+        return s - (s > 4) - (s > 7) - (s > 9)
 
     def _bushes(self, row: np.ndarray) -> Any:
         for k, nodes, _ in self.tableau.node_powers():
             left = nodes @ row
             excess, size = measure(left - ONE / k, self.rounding)
 
-            def witness(k: int = k, left: Number = left) -> str:
-                bush = Tree([Tree()] * (k - 1))
-                return failed_condition(bush, weight_formula(bush), ball(left), ONE / k)
-
-            yield Level(excess, float(size * k), size, witness)
-            if size * k > 0.1:
+            yield Level(excess, float(size * k), size, partial(failed_bush, k, ball(left), ONE / k))
+            if size * k > 0.1 and excess > 100:
                 return
 
-    def _butcher_excess(self, row: np.ndarray, order: int) -> float:
+    def _butcher_excess(self, running: Callable[[str], list[float]], order: int) -> float:
         """The least excess of C and D at levels that give the order by Butcher's theorem."""
-        C = self._running_excess("C", row, order)
+        C = running("C")
         if C[min((order - 1) // 2, len(C) - 1)] > 1e3 * self.rounding.allowance:
             return inf
-        D = self._running_excess("D", row, order)
+        D = running("D")
         levels = [(c, d) for c in range(len(C)) for d in range(len(D))]
         enough = [(c, d) for c, d in levels if simplifying.butcher_order(order, c, d) == order]
         return min((max(C[c], D[d]) for c, d in enough), default=inf)

@@ -21,6 +21,7 @@ from .scalars import Number, rational
 _DOUBLE_DIGITS = 16
 # Uncertainties are held in floats, so still more digits count as this many.
 _MOST_DIGITS = 250
+_MOST_CHANGES = 1_000_000
 
 
 def _telling_decimals(entries: Iterable[Entry]) -> list[Decimal]:
@@ -77,7 +78,7 @@ class Rounding:
 
     @property
     def bits(self) -> int:
-        return 4 * self.figures + 96
+        return 4 * int(max(self.figures, 0 if self.places == inf else self.places)) + 96
 
     def numbers(self, given: Any, excess: float | None = None) -> Any:
         """The same dicts and lists with numbers for entries. Entries of equal size move as one.
@@ -89,12 +90,17 @@ class Rounding:
         for entry in filter(self._is_uncertain, entries_in(given)):
             slots.setdefault(self._size(entry), len(slots))
 
+        # In a huge table, entries have to share their places in the vector of changes.
+        width = min(len(slots), max(16, _MOST_CHANGES // (len(slots) + 1)))
+
         def number(entry: Entry) -> Number:
             if not self._is_uncertain(entry):
                 return rational(entry.rational)
             value = arb(rational(entry.rational)) if entry.rational else entry.ball(self.bits)
-            changes = np.zeros(len(slots), np.longdouble)
-            changes[slots[self._size(entry)]] = self._uncertainty(entry, wide_float(value), excess)
+            changes = np.zeros(width, np.longdouble)
+            changes[slots[self._size(entry)] % width] = self._uncertainty(
+                entry, wide_float(value), excess
+            )
             return Rounded(value, changes)
 
         return mapped(number, given)
@@ -102,7 +108,9 @@ class Rounding:
     def _is_uncertain(self, entry: Entry) -> bool:
         if entry.rational is None:
             return True
-        return entry.rational.denominator > 1 and (self.fractions_too or bool(entry.decimals))
+        if entry.decimals:
+            return abs(entry.rational) not in (0, 1)
+        return self.fractions_too and entry.rational.denominator > 1
 
     def _size(self, entry: Entry) -> Fraction:
         return abs(entry.approximate(self.figures + 10))
@@ -154,18 +162,22 @@ def find_jump(
     order `last` is known to fail.
     """
     jump, excess, relative, residual, exact_start = None, 1.0, 0.0, 0.0, False
+    first_failure = 0
     for order in count(1):
         here = level(order)
         rise = here.excess / excess
         if jump is None:
             # To overrule conditions that hold exactly as written takes better evidence.
             exact_start = order > 1 and not residual
+            first_failure = order
             jumps = here.excess > (1.5 if exact_start else 3) or order == last
         else:
             if excess * rounding.unit > 1e-7:  # with few digits, a vanishing weight mimics a jump
                 rise = min(rise, here.relative / relative)
             needed = 1e4 if exact_start else 1e3 if lenient else 100
             jumps = rise >= (needed if lenient else max(needed, excess / rounding.allowance))
+            # Wrong digits spoil low orders too. Small residuals that begin late are by design.
+            jumps &= lenient or first_failure <= 3 or excess <= 100 * rounding.allowance
         if jumps:
             jump = Jump(order - 1, excess, residual, rise, here.witness)
         excess, relative = max(excess, here.excess), max(relative, here.relative)

@@ -15,6 +15,8 @@ import numpy as np
 import sympy
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
+from .limits import check_time
+
 Number = Any
 ZERO, ONE = fmpq(0), fmpq(1)
 SHOWN_DIGITS = 17
@@ -163,6 +165,7 @@ def identity(size: int) -> np.ndarray:
 
 def dot(left: np.ndarray, right: np.ndarray) -> Any:
     """`left @ right`, handed to FLINT where the entries allow."""
+    check_time()
     if left.dtype != object or left.ndim != 2 or right.ndim != 2 or not left.size * right.size:
         return left @ right
     if isinstance(left.flat[0], arb):

@@ -21,7 +21,7 @@ _CANDIDATE_BITS = 110
 
 def chebyshev(n: int) -> Poly:
     """cos nθ as a polynomial in cos θ."""
-    return Poly(fmpq_poly(fmpz_poly.chebyshev_t(abs(n))).coeffs())
+    return Poly(fmpq_poly(fmpz_poly.chebyshev_t(abs(n))))
 
 
 def _degrees(cosine: arb) -> sympy.Expr:
@@ -111,7 +111,7 @@ def multistep_angle(rho: Poly, sigma: Poly) -> Finding:
 
 def _vanishes(p: Poly, root: RealRoot) -> bool:
     """Exactly one of the two coprime parts of the root's polynomial is zero there."""
-    whole = Poly(fmpq_poly(root.polynomial).coeffs())
+    whole = Poly(fmpq_poly(root.polynomial))
     shared = whole.gcd(p)
     bits = 128
     while True:

@@ -8,9 +8,10 @@ from typing import Any
 import sympy
 from flint import arb, fmpq, fmpq_mpoly_ctx, fmpq_poly
 
-from .fields import Algebraic, Tower, as_polynomial, radical
-from .limits import MAX_SYMBOLIC_TERMS, Undecided
+from .fields import Algebraic, as_polynomial
+from .limits import MAX_SYMBOLIC_TERMS, Undecided, check_time
 from .scalars import ZERO, Number, Scalar, to_sympy
+from .tower import Tower, radical
 
 
 class FunctionField:
@@ -49,6 +50,7 @@ class FunctionField:
         return self.lift(as_polynomial(x)), self.one
 
     def quotient(self, top: Any, bottom: Any) -> Number:
+        check_time()
         for relation in self.relations:
             top, bottom = top % relation, bottom % relation
         if top.is_zero():
@@ -72,6 +74,7 @@ class FunctionField:
 
     def expression(self, polynomial: Any) -> sympy.Expr:
         """The polynomial in SymPy, factored."""
+        check_time()
         variables = (self.root, *self.symbols)
         constant, factors = polynomial.factor()
         product = [to_sympy(constant)]

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from math import lcm
 from typing import Any
 
 import numpy as np
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
-from .limits import MAX_MATRIX_WORK, Undecided
+from .limits import MAX_MATRIX_WORK, MAX_POLYNOMIAL_BITS, Undecided
 from .scalars import ONE, ZERO, Number, array, cost, dot, identity
 
 
@@ -52,6 +53,12 @@ class Tableau:
         if products * self.cost > MAX_MATRIX_WORK:
             raise Undecided(f"with {self.stages} stages of such entries it is past the work limit")
 
+    def check_denominators(self) -> None:
+        """Unlike denominators multiply up in the powers of A."""
+        common = lcm(*(int(x.q) for x in self.linear_part.flat if isinstance(x, fmpq)))
+        if common.bit_length() * self.stages**2 > MAX_POLYNOMIAL_BITS // 2:
+            raise Undecided("the powers of A have denominators past the limit")
+
     def times(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
         """The products, stage by stage, of two vectors or two stacks of them."""
         return left * right
@@ -60,12 +67,19 @@ class Tableau:
         """For each vector u, the row that takes v to Σ weights_i u_i v_i."""
         return vectors * weights
 
+    @cached_property
+    def _node_powers(self) -> list[np.ndarray]:
+        return [self.ones]
+
+    def node_power(self, k: int) -> np.ndarray:
+        while len(self._node_powers) <= k:
+            self._node_powers.append(self.times(self._node_powers[-1], self.c))
+        return self._node_powers[k]
+
     def node_powers(self) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
         """k, c^(k-1) and c^k, so far that a simplifying condition still true holds for all k."""
-        power = self.ones
         for k in range(1, 2 * self.stages + 2):
-            previous, power = power, self.times(power, self.c)
-            yield k, previous, power
+            yield k, self.node_power(k - 1), self.node_power(k)
 
     def with_row_sums(self) -> Tableau:
         """The method as an autonomous equation sees it."""
@@ -103,11 +117,15 @@ class NodalTableau(Tableau):
         return array([self.times(u, v) for u, v in zip(left, right, strict=True)])
 
     def weighted(self, vectors: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        s = self.stages
-        moments = list(weights)
-        while len(moments) < 2 * s - 1:
-            moments.append(-sum(self.modulus[k] * moments[k - s] for k in range(s)))
-        return dot(vectors, array([moments[i : i + s] for i in range(s)]))
+        s, key = self.stages, tuple(weights)
+        if key not in self._gram_matrices:
+            moments = [self.node_power(n) @ weights for n in range(2 * s - 1)]
+            self._gram_matrices[key] = array([moments[i : i + s] for i in range(s)])
+        return dot(vectors, self._gram_matrices[key])
+
+    @cached_property
+    def _gram_matrices(self) -> dict[tuple, np.ndarray]:
+        return {}
 
 
 @dataclass(frozen=True)
