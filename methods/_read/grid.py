@@ -64,6 +64,8 @@ def from_grid(
         return outcome
 
     lines = trimmed(lines)
+    if any(line.cells[0].startswith("predictor") for line in lines):
+        raise TableError("a predictor-corrector scheme is read from TOML or JSON")
     if multistep := multistep_rows(lines):
         remarks.append("alpha and beta run from the oldest value to the newest")
         return table_from(
