@@ -51,6 +51,10 @@ class Analysis:
         """For each order that a table can state: its name, the claim, and its key or finder."""
         return [("order", self.table.order, "order")]
 
+    def typo(self) -> Any:
+        """The diagnosis, if one wrong entry has cost a rounded table its digits."""
+        return next((reading.typo for reading in self.readings if reading.typo), None)
+
     def nodes_disagree(self) -> bool:
         return False
 

@@ -60,9 +60,7 @@ def elementary_weight(
     return _weights(method, explicit, [tree])[0]
 
 
-def order_conditions(
-    order: int, method: RungeKutta | int, *, explicit: bool = False
-) -> list[sympy.Eq]:
+def order_conditions(order: int, method: RungeKutta | int, *, explicit: bool = False) -> list[Any]:
     """The equations Φ(t) = 1/γ(t) for all trees with at most `order` vertices.
 
     `method` is a table, or a number of stages for the general method. By Butcher's theorem the

@@ -115,7 +115,10 @@ def _remarks(report: Report) -> list[tuple[str, str]]:
 
 def _preamble(report: Report) -> list[str]:
     news = report.read_as or report.recognised != report.name
-    lines = [report.read_as, report.evidence.get("recognised") if news else None]
+    lines = [
+        report.read_as and f"read as {report.read_as}",
+        report.evidence.get("recognised") if news else None,
+    ]
     return [_heading(report), *(line[0].upper() + line[1:] for line in lines if line)]
 
 
@@ -138,7 +141,7 @@ def _text_value(value: Any) -> list[str]:
 
 def report_text(report: Report, width: int = 100) -> str:
     def wrapped(text: str, first: str = "", indent: int = 2) -> list[str]:
-        options = {"break_on_hyphens": False, "break_long_words": False}
+        options: Any = {"break_on_hyphens": False, "break_long_words": False}
         return textwrap.wrap(
             text, width, initial_indent=first, subsequent_indent=" " * indent, **options
         )

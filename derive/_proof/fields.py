@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import sympy
 from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
@@ -109,5 +110,6 @@ def evaluate(polynomial: fmpq_poly, x: arb) -> arb:
 
 def real_root_balls(polynomial: fmpz_poly) -> list[arb]:
     """Disjoint enclosures of the distinct real roots, from the left."""
-    roots = [root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
+    found: list[Any] = polynomial.complex_roots()
+    roots = [root.real for root, _ in found if root.imag.is_zero()]
     return sorted(roots, key=lambda root: root.mid())

@@ -37,7 +37,7 @@ class Grafts(NamedTuple):
         return Grafts(*(column[indices] for column in self))
 
 
-_LEAF = Grafts(*np.zeros((4, 1), int), array([1]), array([1]), np.array([True]))
+_LEAF = Grafts._make([*np.zeros((4, 1), int), array([1]), array([1]), np.array([True])])
 
 
 class Forest:

@@ -27,8 +27,8 @@ _SIDE_KEYS = ("dense", "dense_H", "other_embedded")
 class OneStepReading(Reading):
     """The main and embedded rows or, if `given` has one, an interpolant."""
 
-    def __init__(self, table: Table, given: dict[str, Any]) -> None:
-        super().__init__(table, given)
+    def __init__(self, table: Table, given: dict[str, Any], is_whole_table: bool = False) -> None:
+        super().__init__(table, given, is_whole_table)
         self.nodal = getattr(table, "_nodal", None) if "maps" in given else None
         if self.nodal:
             self.rounding = None
@@ -120,7 +120,8 @@ def _written(table: Any) -> dict[str, Any]:
 
 
 def main_reading(table: Table) -> OneStepReading:
-    return OneStepReading(table, {k: v for k, v in _written(table).items() if k not in _SIDE_KEYS})
+    given = {key: part for key, part in _written(table).items() if key not in _SIDE_KEYS}
+    return OneStepReading(table, given, is_whole_table=True)
 
 
 def interpolant_reading(main: OneStepReading) -> OneStepReading | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from math import floor
 from typing import Any
@@ -13,7 +14,7 @@ from ...methods import Table
 from ...methods._arrays import entries_in, mapped
 from .findings import Finding
 from .limits import Undecided, settled
-from .rounding import Jump, Rounding
+from .rounding import LOST_DIGITS, Jump, Rounding
 from .scalars import precision, rational
 from .symbolic import exact_numbers
 
@@ -38,7 +39,9 @@ def digits_held(jump: Jump) -> int:
 class Reading:
     """Some of a table's entries, `given` under their file keys. A subclass finds their orders."""
 
-    def __init__(self, table: Table, given: dict[str, Any]) -> None:
+    def __init__(self, table: Table, given: dict[str, Any], is_whole_table: bool = True) -> None:
+        self.is_whole_table = is_whole_table
+        self.typo: Any = None
         self.table, self.given = table, given
         literal = table.exact or table.parameters
         self.rounding = None if literal else Rounding.of(given, table.digits)
@@ -74,7 +77,25 @@ class Reading:
     @cached_property
     def _jumps(self) -> Any:
         with precision(self.bits):
-            return settled(lambda: self.survey(self.rounding) if self.rounding else {})
+            return settled(self._find_jumps)
+
+    def _find_jumps(self) -> dict[str, Jump]:
+        """Digits that are lost through one wrong entry are no rounding, and are not forgiven."""
+        if not self.rounding:
+            return {}
+        jumps = self.survey(self.rounding)
+        excess = max(jump.excess for jump in jumps.values())
+        usual = 0.003 < excess / self.rounding.allowance < 30  # coarse entries, or doubles
+        if excess < LOST_DIGITS or usual or not self.is_whole_table:
+            return jumps
+        from .._mend import suspects
+
+        orders = {key: jumps[key].order for key in ("order", "embedded_order") if key in jumps}
+        diagnosis = suspects(self.table, orders["order"], orders.get("embedded_order"))
+        if not diagnosis.suspects:
+            return jumps
+        self.typo, self.rounding = diagnosis, replace(self.rounding, mistyped=True)
+        return self.survey(self.rounding)
 
     @cached_property
     def numbers(self) -> Any:
@@ -128,7 +149,7 @@ class Reading:
             return found
         printed = self.rounding.digits
         worst = max(self.jumps.values(), key=lambda jump: jump.excess)
-        if worst.excess >= 300 and worst.residual and digits_held(worst) < printed - 2:
+        if worst.excess >= LOST_DIGITS and worst.residual and digits_held(worst) < printed - 2:
             verb = "stated" if self.table.digits else "printed"
             found.append(
                 f"{printed} digits are {verb}, but the conditions hold to only {digits_held(worst)}"

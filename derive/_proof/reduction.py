@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from .findings import Finding, brief, stage_names
-from .scalars import ONE, ZERO, Number, array
+from .scalars import ONE, ZERO, array
 from .tableau import Tableau
 
 
@@ -19,7 +17,7 @@ def used_stages(A: np.ndarray, b: np.ndarray) -> list[int]:
     return sorted(used)
 
 
-def _split(group: list[int], marks: Sequence[Number]) -> list[list[int]]:
+def _split(group: list[int], marks: np.ndarray) -> list[list[int]]:
     parts: list[list[int]] = []
     for i in group:
         part = next((part for part in parts if not marks[part[0]] - marks[i]), None)

@@ -208,12 +208,17 @@ class Report:
 
     @cached_property
     def _diagnosis(self) -> Any:
-        mismatch = self._attempt(lambda: Finding(self._analysis.nodes_disagree(), ""))
-        if not self.false_claims and not (mismatch and mismatch.value):
-            return None
+        inconsistent = 0 in (self.order, self.embedded_order)
+        if typo := self._analysis.typo():
+            return typo
         from .._mend import suspects
 
-        return suspects(self.table)
+        def search() -> Finding | None:
+            wanted = self.false_claims or inconsistent or self._analysis.nodes_disagree()
+            return Finding(suspects(self.table), "") if wanted else None
+
+        found = self._attempt(search)
+        return found and found.value
 
     @property
     def suspects(self) -> tuple[Any, ...]:

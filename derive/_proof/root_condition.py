@@ -117,7 +117,8 @@ def approximate_roots(p: Poly) -> list[Any]:
     """Complex balls. They only illustrate a verdict that is already proved."""
     with precision(400):
         nearby = fmpq_poly([c if isinstance(c, fmpq) else ball(c).mid().fmpq() for c in p])
-        return [root for root, _ in nearby.complex_roots()]
+        found: list[Any] = nearby.complex_roots()
+    return [root for root, _ in found]
 
 
 def outermost_root(p: Poly) -> str:

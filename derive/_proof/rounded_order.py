@@ -67,7 +67,7 @@ class Survey:
         return find_jump(level, self.rounding, min(last, self._barrier(rows) + 1), lenient)
 
     def _barrier(self, row: np.ndarray) -> int:
-        """No explicit method with these stages has a higher order (Butcher), whatever its digits."""
+        """No explicit method with these stages has a higher order, by Butcher's barriers."""
         A = self.tableau.A
         if not is_triangular(A) or any(A.diagonal()):
             return 2 * len(row)
@@ -122,7 +122,10 @@ class Survey:
     def _trees(self, rows: np.ndarray, order: int) -> Level:
         levels = [self._row(order, *row) for row in wanted(rows, order)]
         worst = max(levels, key=lambda level: level.excess)
-        return Level(*map(max, list(zip(*levels, strict=True))[:3]), worst.witness)
+        return worst._replace(
+            relative=max(level.relative for level in levels),
+            residual=max(level.residual for level in levels),
+        )
 
     def _row(self, order: int, power: str, row: np.ndarray, counts: int) -> Level:
         forest = self.forest
@@ -132,7 +135,7 @@ class Survey:
         explained = 0.01 / density
         with np.errstate(all="ignore"):
             for shake, twin in self._twins:
-                moved = twin.weights(order, mapped_array(shake, row, complex)).imag / _STEP
+                moved = np.imag(twin.weights(order, mapped_array(shake, row, complex))) / _STEP
                 explained = np.fmax(explained, np.abs(moved))
         excess = sizes / (explained * self.rounding.unit)
         # The first tree that fails plainly is a simpler witness than the worst.

@@ -18,6 +18,8 @@ from ...methods._entry import Entry
 from .rounded import Rounded, wide_float
 from .scalars import Number, rational
 
+# The excess from which fewer digits count as right than were printed.
+LOST_DIGITS = 300
 _DOUBLE_DIGITS = 16
 # Uncertainties are held in floats, so still more digits count as this many.
 _MOST_DIGITS = 250
@@ -49,6 +51,7 @@ class Rounding:
     places: float
     coarsest: int
     fractions_too: bool
+    mistyped: bool = False
 
     @classmethod
     def of(cls, given: Any, digits: int | None) -> Rounding | None:
@@ -178,6 +181,7 @@ def find_jump(
             jumps = rise >= (needed if lenient else max(needed, excess / rounding.allowance))
             # Wrong digits spoil low orders too. Small residuals that begin late are by design.
             jumps &= lenient or first_failure <= 3 or excess <= 100 * rounding.allowance
+            jumps &= not rounding.mistyped or excess < LOST_DIGITS
         if jumps:
             jump = Jump(order - 1, excess, residual, rise, here.witness)
         excess, relative = max(excess, here.excess), max(relative, here.relative)

@@ -6,29 +6,20 @@ algorithm so serves all tables, and `bool(x)` is the zero test that suits the ta
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import sympy
-from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
+from flint import arb, arb_mat, fmpq, fmpq_mat
 
+from ...methods._balls import precision as precision
 from .limits import check_time
 
 Number = Any
-ZERO, ONE = fmpq(0), fmpq(1)
+ZERO: Number = fmpq(0)
+ONE: Number = fmpq(1)
 SHOWN_DIGITS = 17
-
-_PRECISION_LOCK = threading.RLock()
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    """Set the precision of ball arithmetic, which FLINT keeps in one place for all threads."""
-    with _PRECISION_LOCK, ctx.workprec(bits):
-        yield
 
 
 class Scalar:

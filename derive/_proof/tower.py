@@ -1,6 +1,6 @@
 """Finding one number field that holds all the entries of a table.
 
-Each radical, cosine or polynomial root in them is adjoined in turn, by the primitive element theorem.
+Each radical, cosine or polynomial root is adjoined in turn, by the primitive element theorem.
 """
 
 from __future__ import annotations
