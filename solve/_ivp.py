@@ -70,7 +70,7 @@ def ivp(
         type(fun) is System
         and usual_stepping
         and t_eval is events is breaks is jac is jac_sparsity is start is digits is None
-        and not dense_output
+        and not (dense_output or vectorized)
     )
     if bare and fun._encore is not None:  # type: ignore[attr-defined]
         result = fun._encore.run(t_span, y0, method, args, rtol, atol)  # type: ignore[attr-defined]

@@ -18,10 +18,11 @@ def runner_for(task: Task, plan: Plan) -> Any:
     system = task.fun
     if not isinstance(system, System) or _runs_as_it_is(task, plan):
         return PlainRunner(plan, PlainFunction(task))
-    model, parameters = system._bind(task.t0, task.y0, task.is_complex, task.args)
+    system, digits = system._on_columns() if task.vectorized else system, task.precision.digits
+    model, parameters = system._bind(task.t0, task.y0, task.is_complex, task.args, digits)
     # Newton's method ends in the same place with any Jacobian; a Rosenbrock method does not.
     own_matrix = plan.kind == "rosenbrock" and task.jac is not None and not callable(task.jac)
-    if task.precision.digits is None and not own_matrix:
+    if digits is None and not own_matrix:
         kernel = model.kernel(plan)
         if kernel is not None:
             return _compiled_runner()(kernel, task, parameters)

@@ -1,6 +1,7 @@
 """`System`: a right-hand side that is traced and compiled."""
 
 from collections.abc import Callable, Sequence
+from functools import wraps
 from numbers import Integral, Number
 from typing import Any
 
@@ -92,12 +93,25 @@ class System:
 
         vars(self).update(state, _function=pickle.loads(state["_function"]))
 
+    def _on_columns(self) -> "System":
+        """For a function that is `vectorized`, and so expects states as the columns of a matrix."""
+        function = self._function
+
+        @wraps(function, updated=())
+        def on_columns(t: Any, y: Any, *args: Any) -> Any:
+            return function(t, y.reshape(len(y), -1), *args)
+
+        return System(on_columns) if self._runs_on_numbers else self
+
     def _bind(
-        self, t: Any, y: np.ndarray, is_complex: bool, args: Sequence[Any]
+        self, t: Any, y: np.ndarray, is_complex: bool, args: Sequence[Any], digits: Any = None
     ) -> tuple[Model, list[Any]]:
-        """The model for a call like this one, and the numbers that `args` gives it."""
+        """The model for a call like this one, and the numbers that `args` gives it.
+
+        `digits` tells traces apart, since constants that f works out in mpmath depend on it.
+        """
         arguments, signature, parameters = self._separate(args)
-        key = (len(y), is_complex, *signature)
+        key = (len(y), is_complex, digits, *signature)
         model, watch = self._traces.get(key, (None, None))
         if model is not None and (watch is None or watch.unchanged()):
             return model, parameters
@@ -108,7 +122,7 @@ class System:
                 raise
             # An integer may be a size or an index, and then has to be part of the trace.
             self._counts_are_fixed = True
-            return self._bind(t, y, is_complex, args)
+            return self._bind(t, y, is_complex, args, digits)
         if len(self._traces) >= _MOST_TRACES:
             self._traces.clear()
         fixed = [argument for argument in arguments if not isinstance(argument, Slot)]
@@ -117,7 +131,7 @@ class System:
 
     def _watch_for(self, y: np.ndarray, args: Sequence[Any]) -> Watch | None:
         """What guards the trace that `_bind` has just given for a real state."""
-        return self._traces[(len(y), False, *self._separate(args)[1])][1]
+        return self._traces[(len(y), False, None, *self._separate(args)[1])][1]
 
     def _separate(self, args: Sequence[Any]) -> tuple[list[Any], list[Any], list[Any]]:
         """Each argument as a slot or as itself, what tells them apart, and the slots' numbers."""
@@ -146,14 +160,13 @@ class System:
                 raise explained(function, error) from None
         from ._plain.function import slope_from
 
-        y = np.array(y, dtype=float)
         plain = [_in_doubles(*pair) for pair in zip(args, arguments, strict=True)]
 
-        def call_plainly() -> np.ndarray:
+        def call_plainly(y: np.ndarray) -> np.ndarray:
             returned = function(float(t), as_states(y.copy(), is_complex), *plain)
             return slope_from(returned, state.shape[0], is_complex)
 
-        inputs = [float(t), *y, *map(float, parameters)]
+        inputs = list(map(float, (t, *y, *parameters)))
         return record_checked(function, state, arguments, state, inputs, call_plainly)
 
 

@@ -2,6 +2,7 @@
 
 import math
 import operator
+import sys
 from collections.abc import Callable
 from functools import reduce
 from typing import Any
@@ -38,6 +39,10 @@ _BY_OPERATOR: dict[str, Callable[..., Any]] = {
     "bitwise_or": operator.or_,
     "logical_not": operator.invert,
     "invert": operator.invert,
+    "isnan": lambda x: x != x,
+    "isfinite": lambda x: abs(x) < math.inf,
+    "fmax": lambda x, y: _choose((x < y) | (x != x), y, x),
+    "fmin": lambda x, y: _choose((x > y) | (x != x), y, x),
     "square": lambda x: x * x,
     "reciprocal": lambda x: 1 / x,
     "exp2": lambda x: 2**x,
@@ -76,6 +81,7 @@ def traced_array(entries: Any) -> TracedArray:
 def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Any, options: dict[str, Any]) -> Any:
     arrays = [_objects(entry) for entry in inputs]
     targets = options.pop("out", ())
+    mask = options.pop("where", True) if method == "__call__" and targets else True
     if ufunc.signature is not None:
         result = getattr(ufunc, method)(*arrays, **options)
     else:
@@ -83,7 +89,7 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Any, options: dict[str, An
         options.pop("dtype", None)
         result = getattr(each, method)(*arrays, **options)
     if targets:
-        targets[0][...] = result
+        targets[0][...] = result if mask is True else for_each(_choose, mask, result, targets[0])
         return targets[0]
     return _traced(result)
 
@@ -96,6 +102,8 @@ def apply_function(function: Any, args: Any, options: dict[str, Any]) -> Any:
         value, low, high = args
         value = value if low is None else np.maximum(value, low)
         return value if high is None else np.minimum(value, high)
+    if name == "nan_to_num":
+        return for_each(lambda entry: _made_finite(entry, **options), args[0])
     if name in ("real", "imag"):
         return getattr(args[0], name)
     if name == "angle" and len(args) == 1 and not options:
@@ -131,6 +139,13 @@ def _choose(condition: Any, if_true: Any, if_false: Any) -> Any:
             condition.where(if_true.imag, if_false.imag),
         )
     return condition.where(if_true, if_false)
+
+
+def _made_finite(x: Any, nan: Any = 0, posinf: Any = None, neginf: Any = None) -> Any:
+    """NumPy's own would hand an object array back as it is."""
+    x = _choose(x == math.inf, sys.float_info.max if posinf is None else posinf, x)
+    x = _choose(x == -math.inf, -sys.float_info.max if neginf is None else neginf, x)
+    return _choose(x == x, x, nan)
 
 
 def _on_scalars(ufunc: np.ufunc, entries: tuple[Any, ...]) -> Any:

@@ -1,5 +1,6 @@
 """Exact derivatives of a graph."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -90,7 +91,20 @@ def _gradient(graph: Graph, node: int, gradients: dict[int, dict[int, int]]) -> 
     for position, entries in enumerate(inner):
         if entries:
             outer = partial(graph, node, position)
+            if _can_be_steep(graph, node, position):
+                # Else sqrt(maximum(y, 0)) would give 0 * inf, and spoil the terms added to it.
+                slope = Term(graph, outer)
+                outer = (abs(slope) < math.inf).where(slope, 0).node
             for column, entry in entries.items():
                 product = graph.apply("mul", outer, entry)
                 gradient[column] = graph.apply("add", gradient.get(column, graph.zero), product)
     return gradient
+
+
+def _can_be_steep(graph: Graph, node: int, position: int) -> bool:
+    """Whether a partial derivative can be infinite or 0/0 where the function is finite."""
+    operation, *operands = graph.nodes[node]
+    if operation == "pow":
+        exponent = graph.value(operands[1])
+        return position == 1 or exponent is None or 0 < exponent < 1
+    return operation in ("sqrt", "cbrt", "asin", "acos", "acosh", "atan2")

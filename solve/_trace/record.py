@@ -2,6 +2,8 @@
 
 import traceback
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from inspect import unwrap
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -55,36 +57,53 @@ def record_checked(
     arguments: Sequence[Any],
     outputs: Slot,
     inputs: Sequence[float],
-    call_plainly: Callable[[], Any],
+    call_plainly: Callable[[np.ndarray], Any],
 ) -> Graph:
-    """`record`, held against a second trace and against a call on the numbers `inputs`."""
+    """`record`, held against a second trace and against calls on numbers, at and near `inputs`."""
+    y = np.array(inputs[1 : 1 + state.size])
     try:
         graph = record(function, state, arguments, outputs)
         again = record(function, state, arguments, outputs)
     except Exception as error:
-        call_plainly()  # A function that fails on numbers too shows its own exception.
+        call_plainly(y)  # A function that fails on numbers too shows its own exception.
         raise explained(function, error) from error
     if graph.fingerprint() != again.fingerprint():
         reason = "it computes something else each time it is called (random numbers, or a counter)"
         raise explained(function, TraceError(reason))
+
+    def agrees(y: np.ndarray, where: Callable[[Any], Any]) -> bool:
+        wanted = as_reals(np.ravel(call_plainly(y)), outputs.is_complex)
+        point = np.array([inputs[0], *y, *inputs[1 + state.size :]])
+        values = graph.values(graph.needed(graph.outputs), point, FLOATS)
+        found = np.array([values[node] for node in graph.outputs], dtype=float)
+        # Sums may be taken in another order, so allow for cancellation among the values on the way.
+        sizes = np.abs(np.array(list(values.values()), dtype=float))
+        slack = 1e-12 * sizes[np.isfinite(sizes)].max(initial=0)
+        close = np.isclose(found, wanted, rtol=1e-6, atol=slack, equal_nan=True)
+        return bool(close[where(wanted)].all())
+
     with np.errstate(all="ignore"):
-        wanted = as_reals(np.ravel(call_plainly()), outputs.is_complex)
-        values = graph.values(graph.needed(graph.outputs), np.array(inputs), FLOATS)
-    found = np.array([values[node] for node in graph.outputs], dtype=float)
-    # Sums may be taken in another order, so allow for cancellation among the values on the way.
-    sizes = np.abs(np.array(list(values.values()), dtype=float))
-    slack = 1e-12 * sizes[np.isfinite(sizes)].max(initial=0)
-    if not np.allclose(found, wanted, rtol=1e-6, atol=slack, equal_nan=True):
+        sound = agrees(y, lambda wanted: ...)
+        # The zeros of an initial value hide much. But the function need not be defined near it.
+        with suppress(Exception):
+            sound = sound and agrees(nearby(y), np.isfinite)
+    if not sound:
         reason = "it computes something else on numbers than on traced values"
         raise explained(function, TraceError(reason))
     return graph
+
+
+def nearby(y: np.ndarray) -> np.ndarray:
+    """A state with no zeros and no equal entries."""
+    sizes = np.where(y == 0, abs(y).max() or 1, y)
+    return y + sizes * (2 + np.sin(np.arange(len(y)))) / 1000
 
 
 def explained(function: Callable[..., Any], error: Exception) -> TraceError:
     reason = str(error)
     if not isinstance(error, TraceError):
         reason = f"it does something that works on numbers alone ({type(error).__name__}: {error})"
-    source = getattr(getattr(function, "__code__", None), "co_filename", None)
+    source = getattr(getattr(unwrap(function), "__code__", None), "co_filename", None)
     frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == source]
     place = f" at {Path(frames[-1].filename).name}, line {frames[-1].lineno}" if frames else ""
     name = getattr(function, "__name__", "the system")

@@ -1,10 +1,12 @@
 """Notice that something a traced function reads has changed, so that its trace is stale."""
 
+import gc
 import sys
-from collections.abc import Callable, Iterator
+from array import array
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from operator import call, is_
-from types import CodeType, FunctionType, MemberDescriptorType, MethodType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,10 @@ import numpy as np
 _MOST_WATCHED = 5000
 _LIBRARIES = {"numpy", "scipy", "sympy", "mpmath", *sys.stdlib_module_names} - {"types", "argparse"}
 _CONSTANTS = (int, float, complex, str, bytes, type(None), np.generic, np.ufunc)
+_WITHOUT_DATA = {"logging", "mpmath", "_io"}
+"""Objects from these reach far, and hold nothing that a function computes with."""
+_DYNAMIC = {"globals", "eval", "exec"}
+_UNCALLED = {"__init__", "__repr__", "__eq__", "__hash__"}
 
 
 class Watch:
@@ -21,6 +27,7 @@ class Watch:
         self._references: list[Callable[[], Any]] = []
         self._contents: list[Callable[[], Any]] = []
         self._seen: dict[int, Any] = {}
+        self._held: list[list[Any]] = []
         self._names: set[str] = set()
         self._waiting = list(roots)
         self._modules: dict[ModuleType, set[str]] = {}
@@ -28,13 +35,14 @@ class Watch:
             self._visit(self._waiting.pop())
             if not self._waiting:
                 self._follow_modules()
+        self._is_complete = not self._waiting and self._names.isdisjoint(_DYNAMIC)
         self._objects = list(map(call, self._references))
         self._values = list(map(call, self._contents))
 
     def unchanged(self) -> bool:
-        """False also when there was too much to watch: the function is then traced each time."""
+        """False also when not everything can be watched: the function is then traced each time."""
         return (
-            not self._waiting
+            self._is_complete
             and all(map(is_, map(call, self._references), self._objects))
             and (not self._contents or list(map(call, self._contents)) == self._values)
         )
@@ -43,63 +51,60 @@ class Watch:
         self._references.append(read)
         self._waiting.append(read())
 
+    def _hold(self, read: Callable[[], Iterable[Any]]) -> None:
+        # Kept, so that no other object can take one of these ids.
+        self._held.append(items := list(read()))
+        self._contents.append(lambda: list(map(id, read())))
+        self._waiting += items
+
     def _visit(self, value: Any) -> None:
         if isinstance(value, _CONSTANTS) or id(value) in self._seen:
             return
         self._seen[id(value)] = value
-        if isinstance(value, np.ndarray):
+        if isinstance(value, np.ndarray) and value.dtype == object:
+            self._hold(lambda: value.flat)
+        elif isinstance(value, np.ndarray | array):
             self._contents.append(value.tobytes)
-        elif isinstance(value, tuple):
+        elif type(value) is tuple:
             self._waiting += value
-        elif isinstance(value, list | set | dict):
-            items = value.values if isinstance(value, dict) else value.__iter__
-            self._contents.append(lambda: list(map(id, items())))
-            # Held, so that no other object can take one of these ids.
-            self._seen[id(value)] = (value, list(items()))
-            self._waiting += items()
         elif isinstance(value, ModuleType):
             if not _is_library(value.__name__):
                 self._modules[value] = set()
-        elif isinstance(value, MethodType):
-            self._waiting += (value.__func__, value.__self__)
-        elif isinstance(value, partial):
-            self._waiting += (value.func, value.args, value.keywords)
-        elif isinstance(value, staticmethod | classmethod | property):
-            self._waiting.append(value.fget if isinstance(value, property) else value.__func__)
         elif isinstance(value, FunctionType):
             if not _is_library(value.__module__):
                 self._visit_function(value)
-        else:
-            self._visit_object(value)
+        elif isinstance(value, type):
+            if not _is_library(value.__module__):
+                self._visit_class(value)
+        elif hasattr(type(value), "_watch_for"):
+            self._waiting.append(value._function)  # A System: its caches change with every run.
+        elif _package(type(value).__module__) not in _WITHOUT_DATA:
+            # The garbage collector knows what any object holds: items, attributes, slots, C fields.
+            self._hold(partial(gc.get_referents, value))
+            if isinstance(value, dict):
+                self._hold(value.keys)
 
     def _visit_function(self, function: FunctionType) -> None:
         names = set(_names_in(function.__code__))
         self._names |= names
         for name in names & function.__globals__.keys():
             self._refer(partial(function.__globals__.get, name))
+        # What it may import for itself.
+        self._waiting += map(sys.modules.get, names - function.__globals__.keys())
         for cell in function.__closure__ or ():
             self._refer(partial(_cell_contents, cell))
-        self._waiting += (function.__defaults__, function.__kwdefaults__)
-        for name in vars(function):
+        defaults = [name for name in ("__defaults__", "__kwdefaults__") if getattr(function, name)]
+        for name in (*defaults, *vars(function)):
             self._refer(partial(getattr, function, name, None))
 
-    def _visit_object(self, value: Any) -> None:
-        kind = value if isinstance(value, type) else type(value)
-        if _is_library(kind.__module__):
-            return
-        attributes = vars(value) if type(value).__dictoffset__ else {}
-        for name in attributes:
-            if name == "__call__" or not str(name).startswith("__"):
+    def _visit_class(self, kind: type) -> None:
+        attributes = vars(kind)
+        self._contents.append(attributes.__len__)
+        for name, member in attributes.items():
+            is_operator = isinstance(member, FunctionType) and name not in _UNCALLED
+            if is_operator or not str(name).startswith("__"):
                 self._refer(partial(attributes.get, name))
-        if value is kind:
-            self._waiting += kind.__bases__
-        else:
-            self._contents.append(attributes.__len__)
-            for base in kind.__mro__:
-                for name, member in vars(base).items():
-                    if isinstance(member, MemberDescriptorType):
-                        self._refer(partial(getattr, value, name, None))
-            self._waiting.append(kind)
+        self._waiting += kind.__bases__
 
     def _follow_modules(self) -> None:
         """Of a user's module, watch the attributes that some function mentions."""
@@ -109,8 +114,12 @@ class Watch:
                 self._refer(partial(vars(module).get, name))
 
 
+def _package(module: Any) -> str:
+    return str(module).partition(".")[0]
+
+
 def _is_library(module: str | None) -> bool:
-    return (module or "").partition(".")[0] in _LIBRARIES
+    return _package(module) in _LIBRARIES
 
 
 def _cell_contents(cell: Any) -> Any:
@@ -125,3 +134,5 @@ def _names_in(code: CodeType) -> Iterator[str]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _names_in(constant)
+        elif isinstance(constant, str) and "getattr" in code.co_names:
+            yield constant

@@ -1,12 +1,15 @@
+import itertools
 import math
 import pickle
 import random
+from collections import deque
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import sympy
 from odes import wavy
+from scipy import sparse
 from scipy.integrate import solve_ivp
 from scipy.special import erf
 
@@ -214,3 +217,89 @@ def test_a_long_state_runs_as_it_does_uncompiled(size, method, steps):
     assert (fast.nsteps, fast.nfev) == (plain.nsteps, plain.nfev)
     assert fast.y == pytest.approx(plain.y, abs=1e-11)
     assert fast.sol(0.3) == pytest.approx(plain.sol(0.3), abs=1e-11)
+
+
+class Lookup:
+    def __getitem__(self, key):
+        return RATE
+
+
+def with_a_default(t, y, k=1.0):
+    return [k]
+
+
+def test_a_change_is_seen_inside_any_kind_of_object(monkeypatch):
+    queue, line, matrix = deque([1.0]), np.poly1d([1.0]), sparse.csr_array([[1.0]])
+    named, lookup, wrapped = {"a": 1.0}, Lookup(), np.vectorize(lambda _: RATE)
+    monkeypatch.setattr(with_a_default, "__defaults__", (1.0,))
+    functions = [
+        lambda t, y: [queue[0]],
+        lambda t, y: [line(0)],
+        lambda t, y: [matrix[0, 0]],
+        lambda t, y: [named.get("a", 2.0)],
+        lambda t, y: [lookup[0]],
+        lambda t, y: [wrapped(0)],
+        lambda t, y: [globals()["RATE"]],
+        with_a_default,
+    ]
+    systems = list(map(solve.System, functions))
+
+    def gains():
+        return [round(solve.ivp(f, (0, 1), [0]).y[0, -1], 9) for f in systems]
+
+    assert gains() == gains() == [1] * 8
+    queue[0] = line.coeffs[0] = matrix.data[0] = 2.0
+    named["b"] = named.pop("a")
+    with_a_default.__defaults__ = (2.0,)
+    monkeypatch.setitem(globals(), "RATE", 2.0)
+    assert gains() == [2] * 8
+
+
+def test_an_object_that_holds_its_own_system_is_traced_once():
+    calls = itertools.count()
+
+    class Model:
+        def __init__(self):
+            self.system = solve.System(self.slope)
+
+        def slope(self, t, y):
+            next(calls)
+            return -y
+
+    model = Model()
+    solve.ivp(model.system, (0, 1), [1])
+    before = next(calls)
+    solve.ivp(model.system, (0, 1), [1], rtol=1e-5)
+    assert next(calls) == before + 1
+
+
+def test_a_wrong_trace_cannot_hide_behind_the_zeros_of_y0():
+    # NumPy takes the imaginary part of a plain object array to be zero.
+    with pytest.raises(solve.TraceError, match="something else"):
+        solve.ivp(solve.System(lambda t, y: 1j * y + np.array([y[0]]).imag), (0, 1), [1 + 0j])
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        lambda t, y: np.nan_to_num(np.sqrt(y)) - 1,
+        lambda t, y: np.fmax(np.sqrt(y), 0.1) - 1,
+        lambda t, y: np.where(np.isnan(np.sqrt(y)), -2, -1),
+        lambda t, y: np.divide(y, 2, out=np.zeros_like(y), where=y > 0) - 1,
+    ],
+)
+def test_guards_against_nan_are_traced(f):
+    plain, fast = (solve.ivp(g, (0, 1), [0.1], "euler", steps=9) for g in (f, solve.System(f)))
+    assert fast.y == pytest.approx(plain.y)
+
+
+def test_a_vectorized_function_gets_columns():
+    f = solve.System(lambda t, y: np.vstack([y[1, :], -y[0, :]]))
+    for _ in range(2):
+        sol = solve.ivp(f, (0, 1), [0, 1], vectorized=True, **TIGHT)
+        assert sol.y[0, -1] == pytest.approx(np.sin(1))
+
+
+def test_a_root_at_zero_does_not_spoil_the_jacobian():
+    f = solve.System(lambda t, y: -1000 * (y + 1) + np.sqrt(np.maximum(y, 0)))
+    assert solve.ivp(f, (0, 1), [-2], "rodas3", steps=10).y[0, -1] == pytest.approx(-1)
