@@ -17,7 +17,9 @@ _ROOTS = {"sqrt": Fraction(1, 2), "cbrt": Fraction(1, 3)}
 class Series:
     """For each node that varies in time, its coefficients; `extend(k)` adds those of degree k."""
 
-    def __init__(self, ops: Ops, degree: int) -> None:
+    def __init__(self, ops: Ops, degree: int, is_checked: bool) -> None:
+        """With `is_checked`, steps are held against f, so a series that does not exist may be 0."""
+        self.is_checked = is_checked
         function, self.parameters, self.library = ops.traced()
         self.ops, self.degree = ops, degree
         self.moving = range(1 + ops.size)
@@ -38,6 +40,9 @@ class Series:
         self.varying = [node for node in sorted(varying) if node >= graph.inputs]
         self.is_varying = varying
         self.products = sum(graph.nodes[node][0] not in _LINEAR for node in self.varying)
+        operations = {graph.nodes[node][0] for node in self.varying}
+        self.switches = not operations.isdisjoint(PIECEWISE_CONSTANT)
+        self.flattens = not operations.isdisjoint(("exp", "expm1", "tanh", "erf", "cosh"))
         self.terms: dict[int, Any] = {}
         self.values: dict[int, Scalar] = {}
 
@@ -88,6 +93,8 @@ class Series:
             power = values[b] if operation == "pow" else self.library["constant"](_ROOTS[operation])
             inner = self._inner_sum(a, node, k, lambda j: power * number(j) - number(k - j))
             inverse = self.library["div"](1, values[a])
+            if self.is_checked:
+                inverse = self.library["where"](values[a], inverse, 0)
             return inner * (inverse * self._over(k)) + at(a, k) * (power * values[node] * inverse)
         return sum(
             self._inner_sum(operand, slope, k, number) * self._over(k)

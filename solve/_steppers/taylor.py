@@ -12,6 +12,7 @@ from .stepper import Step, Stepper, Trial
 USUAL_DEGREE = 20
 """Enough for any tolerance in double precision, so that one compiled code serves them all."""
 _MOST_UNROLLED_TERMS = 16_000
+_CHECKS_IN_A_STEP = 12
 
 
 def order_for(tolerance: Any) -> int:
@@ -25,12 +26,15 @@ def order_for(tolerance: Any) -> int:
 class Taylor(Stepper):
     """`scheme` is the highest order; `settings.taylor_order` is the one in use."""
 
-    sizes_itself = True
     curve = staticmethod(power_curve)
 
     def __init__(self, ops: Ops, scheme: int, adaptive: bool) -> None:
         super().__init__(ops, scheme, adaptive)
-        self.series = series = Series(ops, scheme)
+        self.series = series = Series(ops, scheme, is_checked=adaptive)
+        # A series knows nothing of a switch ahead, nor of a pulse whose tail is flat here. Then
+        # steps grow by degrees, and f is sampled within them, as a Runge-Kutta method would.
+        self.sizes_itself = not (series.switches or series.flattens)
+        self.last = ops.state(size=0.0)
         self.unrolled = (series.products + ops.size / 8) * scheme**2 / 2 < _MOST_UNROLLED_TERMS
         self.solution = [ops.memory(scheme + 1) for _ in range(ops.size)]
         self.memories = (
@@ -87,25 +91,56 @@ class Taylor(Stepper):
             log_sizes.append(-ops.log2(ops.bounded(term)) / k)
         return ops.minimum(ops.exp2(ops.minimum(*log_sizes) + settings.log_safety), size)
 
-    def attempt(self, step: Step) -> Trial:
-        ops, h = self.ops, step.h
-        if not self.adaptive:
-            self._expand(step.first_time, step.y)
+    def start(self, y: Vector, slope: Vector) -> None:
+        self.last.size = 0.0
+
+    def _polynomial(self, h: Scalar) -> tuple[Vector, Vector]:
+        """The increment after a time h, and its slope."""
+        ops = self.ops
         order = ops.index(ops.settings.taylor_order)
         horner = ops.scratch(value=self._terms(order), slope=ops.zeros())
         for back in ops.count(1, order):
             horner.slope = horner.slope * h + horner.value
             horner.value = horner.value * h + self._terms(order - back)
-        increment = horner.value * h
+        return horner.value * h, horner.slope * h + horner.value
+
+    def attempt(self, step: Step) -> Trial:
+        ops, h = self.ops, step.h
+        if not self.adaptive:
+            self._expand(step.first_time, step.y)
+        increment, foretold = self._polynomial(h)
         y, carry = self.land(step, increment)
         if not self.adaptive:
             return Trial(increment, y, carry, step.slope)
         # The last terms can vanish by chance, and f can have a kink: the defect sees both.
         slope = ops.f(step.last_time, y)
-        deviation = (horner.slope * h + horner.value - slope) * (h / 4)
-        rounding = 500 * ops.epsilon * (abs(y) + abs(increment))
-        scaled = deviation / (1 / self.weights(step.y, y) + rounding)
-        return Trial(increment, y, carry, slope, None, deviation, ops.inner(scaled, scaled))
+        deviation = (foretold - slope) * (h / 4)
+        tolerance = 1 / self.weights(step.y, y) + 500 * ops.epsilon * (abs(y) + abs(increment))
+        scaled = deviation / tolerance
+        error = ops.inner(scaled, scaled)
+        if not self.sizes_itself:
+            error = self._with_inner_defects(step, tolerance, error)
+        return Trial(increment, y, carry, slope, None, deviation, error)
+
+    def _with_inner_defects(self, step: Step, tolerance: Vector, error: Scalar) -> Scalar:
+        ops = self.ops
+        worst = ops.scratch(error=error, count=1)
+        doubtful = self.series.switches or abs(step.h) > 2 * self.last.size
+        for _ in ops.repeat(
+            lambda: (worst.error <= 1) & (worst.count < _CHECKS_IN_A_STEP) & doubtful
+        ):
+            # Not equally spaced, or they could all fall on one phase of a periodic input.
+            part = worst.count * (worst.count + 29.7) / (_CHECKS_IN_A_STEP * 42)
+            increment, foretold = self._polynomial(step.h * part)
+            slope = ops.f_seldom(step.t + step.h * part, step.y + increment)
+            scaled = (foretold - slope) * (step.h / 4) / tolerance
+            worst.error = ops.maximum(worst.error, ops.inner(scaled, scaled))
+            worst.count = worst.count + 1
+        return worst.error
+
+    def accept(self, step: Step, trial: Trial) -> None:
+        if not self.sizes_itself:
+            self.last.size = abs(step.h)
 
     def interpolant(self, step: Step, trial: Trial) -> Rows:
         ops = self.ops

@@ -51,3 +51,29 @@ def test_a_singularity_ends_the_run(f):
     sol = solve.ivp(f, (0, 2), [1], **TIGHT)
     assert sol.status == -1
     assert sol.t[-1] == pytest.approx(1, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("f", "wanted"),
+    [
+        (lambda t, y: [np.where(np.sin(t) >= 0, 1, -1)], 20 - 6 * np.pi),
+        (lambda t, y: np.where(t % 1 < 0.5, 1, 0) - y, (1 - np.exp(-20)) / (1 + np.exp(0.5))),
+        (lambda t, y: [np.exp(-((t - 10) ** 2))], np.sqrt(np.pi)),
+    ],
+    ids=["square wave", "pulse train", "smooth pulse"],
+)
+def test_an_input_that_the_series_cannot_foresee_is_not_stepped_over(f, wanted):
+    options = {"rtol": 1e-10, "atol": 1e-10}
+    assert solve.ivp(f, (0, 20), [0], "taylor", **options).y[0, -1] == pytest.approx(wanted)
+    runs = solve.ensemble(f, (0, 20), [[0], [0]], "taylor", **options)
+    assert runs.y[:, 0, -1] == pytest.approx([wanted] * 2)
+
+
+@pytest.mark.parametrize(
+    "f",
+    [lambda t, y, n: 1 - y**n, lambda t, y, n: 1 - np.linalg.norm(y) * y],
+    ids=["power", "norm"],
+)
+def test_a_power_or_root_may_start_at_zero(f):
+    sol = solve.ivp(f, (0, 1), [0], "taylor", args=(2,), rtol=1e-10, atol=1e-10)
+    assert sol.y[0, -1] == pytest.approx(np.tanh(1), abs=1e-9)
