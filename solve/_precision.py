@@ -1,7 +1,9 @@
 """The numbers of a run: doubles, or mpmath numbers with a given count of digits."""
 
 import sys
-from contextlib import AbstractContextManager, nullcontext
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -9,6 +11,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 GUARD_DIGITS = 5
+_MPMATH_LOCK = threading.RLock()
+
+
+@contextmanager
+def _alone_with(digits: int) -> Iterator[None]:
+    """mpmath has one precision for all threads, so they take turns."""
+    from mpmath import mp
+
+    with _MPMATH_LOCK, mp.workdps(digits):
+        yield
 
 
 class Precision(NamedTuple):
@@ -29,13 +41,14 @@ class Precision(NamedTuple):
             return sys.float_info.epsilon
         return self.number(Fraction(1, 10 ** (self.digits + GUARD_DIGITS)))
 
+    @property
+    def least_atol(self) -> Any:
+        """Stands for an atol of zero."""
+        return 1e-300 if self.digits is None else self.number(f"1e-{20 * self.digits}")
+
     def working(self) -> AbstractContextManager[Any]:
         """The context in which arithmetic has this precision."""
-        if self.digits is None:
-            return nullcontext()
-        from mpmath import mp
-
-        return mp.workdps(self.digits + GUARD_DIGITS)
+        return nullcontext() if self.digits is None else _alone_with(self.digits + GUARD_DIGITS)
 
     def number(self, value: Any) -> Any:
         """A real or, with digits, complex number. A float means the decimal that it shows."""

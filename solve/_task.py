@@ -110,7 +110,7 @@ class Task:
         if min(relative) < smallest:
             message = f"rtol is below what the precision can give, and is raised to {smallest}"
             warnings.warn(message, stacklevel=4)
-        tiny = TINY if digits is None else smallest**20
+        tiny = self.precision.least_atol
         return [max(x, smallest) for x in relative], [max(x, tiny) for x in absolute]
 
     def _per_component(self, name: str, tolerance: Any) -> list[Any]:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -37,13 +38,44 @@ def in_many_digits(fun: Callable[..., Any], precision: Precision) -> Callable[..
         return float(mp.convert(number))
 
     context.mpf.__float__ = to_float
+    for kind, name in product((context.mpf, context.mpc), ("add", "sub", "mul", "truediv", "pow")):
+        _read_floats_as_decimals(context, kind, f"__{name}__")
+        _read_floats_as_decimals(context, kind, f"__r{name}__")
     adopt = np.frompyfunc(context.convert, 1, 1)
+    integers_are_counts = False
+
+    def adopted(argument: Any) -> Any:
+        entries = argument.flat if isinstance(argument, np.ndarray) else [argument]
+        precise = all(hasattr(entry, "_mpf_") or hasattr(entry, "_mpc_") for entry in entries)
+        whole = type(argument) is int and not integers_are_counts
+        return adopt(argument) if precise or whole else argument
 
     def call(t: Any, y: np.ndarray, *args: Any) -> Any:
-        numbers = [context.convert(arg) if hasattr(arg, "_mpf_") else arg for arg in args]
-        return fun(context.convert(t), adopt(y), *numbers)
+        nonlocal integers_are_counts
+        try:
+            return fun(context.convert(t), adopt(y), *map(adopted, args))
+        except (TypeError, IndexError):
+            if integers_are_counts or int not in map(type, args):
+                raise
+        # As in a System, an integer is a number, so that k / 3 keeps its digits, unless it counts.
+        integers_are_counts = True
+        return call(t, y, *args)
 
     return call
+
+
+def _read_floats_as_decimals(context: Any, kind: type, method: str) -> None:
+    """So that 0.1 in a function is a tenth, as it is in a System."""
+    original = getattr(kind, method)
+
+    def operation(number: Any, other: Any) -> Any:
+        if isinstance(other, float):
+            other = context.mpf(str(other))
+        elif isinstance(other, complex):
+            other = context.mpc(str(other.real), str(other.imag))
+        return original(number, other)
+
+    setattr(kind, method, operation)
 
 
 def _teach(context: Any, method: str, function: str) -> None:

@@ -1,9 +1,12 @@
 import math
+import time
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import mpmath
 import numpy as np
 import pytest
+from mpmath import mp
 from odes import ORBITS, both_paths, three_body
 
 from stepsmith import methods, solve
@@ -53,7 +56,7 @@ def test_events_times_and_complex_states(path):
     options = {"rtol": "1e-22", "atol": "1e-22", "digits": 30, "dense_output": True}
     f, quarter = path(lambda t, y: 1j * y), lambda t, y: y[0].imag - 0.1
     sol = solve.ivp(f, (0, 0.2), [1 + 0j], "verner9", ["0.1"], events=quarter, **options)
-    assert abs(sol.t_events[0][0] - mpmath.asin(0.1)) < 1e-21
+    assert abs(sol.t_events[0][0] - mpmath.asin("0.1")) < 1e-21
     assert abs(sol.y[0, 0] - mpmath.expj("0.1")) < 1e-21
     assert abs(sol.sol("0.15")[0] - mpmath.expj("0.15")) < 1e-21
 
@@ -73,3 +76,39 @@ def test_a_rounded_table_with_too_few_digits_is_refused():
         with pytest.raises(ValueError, match="too few for digits=50"):
             solve.ivp(lambda t, y: -y, (0, 1), [1], method, digits=50)
     assert solve.ivp(lambda t, y: -y, (0, 1), [1], "tsit5", digits=50).success
+
+
+@both_paths
+def test_floats_and_integers_in_f_keep_their_digits(path):
+    def f(t, y, k, v):
+        return [0.1 + k / 3 + np.sqrt(v[0])]
+
+    def counting(t, y, n):
+        return [sum(0.1 for _ in range(n))]
+
+    sol = solve.ivp(path(f), (0, 1), [0], "euler", args=(1, ["2"]), steps=1, digits=40)
+    assert abs(sol.y[0, -1] - mp.mpf(13) / 30 - mp.sqrt(2)) < 1e-40
+    sol = solve.ivp(path(counting), (0, 1), [0], "euler", args=(2,), steps=1, digits=40)
+    assert float(sol.y[0, -1]) == 0.2
+
+
+def test_a_trace_is_not_reused_at_a_higher_precision():
+    f = solve.System(lambda t, y: [mp.sqrt(2)])
+    for digits in (20, 40):
+        sol = solve.ivp(f, (0, 1), [0], "euler", steps=1, digits=digits)
+        assert abs(sol.y[0, -1] - mp.sqrt(2)) < 10.0**-digits
+
+
+def test_threads_keep_their_own_precision():
+    def f(t, y):
+        time.sleep(1e-4)  # Lets the other threads in.
+        return y * 0 + mp.sqrt(2)
+
+    def end(digits):
+        return solve.ivp(f, (0, 1), [0], "euler", steps=20, digits=digits).y[0, -1]
+
+    before = mp.dps
+    with ThreadPoolExecutor(4) as pool:
+        ends = list(pool.map(end, [40, 5, 40, 5]))
+    assert mp.dps == before
+    assert max(abs(value - mp.sqrt(2)) for value in ends[::2]) < 1e-40
