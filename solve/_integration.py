@@ -15,7 +15,7 @@ from ._runners import runner_for
 from ._states import as_reals
 from ._steppers.interpolants import chebyshev_curve, power_curve
 from ._steppers.plan import GIVEN, Plan, plan_for
-from ._steppers.run import FINISHED, OUT_OF_MEMORY, RUNNING, TOO_MANY_STEPS, Settings
+from ._steppers.run import FINISHED, HUGE, OUT_OF_MEMORY, RUNNING, TOO_MANY_STEPS, Settings
 from ._steppers.taylor import USUAL_DEGREE, order_for
 from ._task import Task
 
@@ -29,7 +29,13 @@ def plan_of(task: Task, dense: bool) -> Plan:
     if method is TAYLOR:
         order = taylor_order(task)
         method = max(order, USUAL_DEGREE) if task.precision.digits is None else order
-    return plan_for(method, task.steps is None, dense, task.precision)
+    plan = plan_for(method, task.steps is None, dense, task.precision)
+    if plan.adaptive and plan.inconsistency and plan.inconsistency > min(task.rtol):
+        raise ValueError(
+            f"the weights of {plan.name} miss a sum of 1 by {plan.inconsistency:.1e}, so no step "
+            "size can meet rtol; `stepsmith verify` finds typos, and steps= runs it as it is"
+        )
+    return plan
 
 
 def taylor_order(task: Task) -> int:
@@ -209,6 +215,8 @@ class Integration:
 def _segments(task: Task) -> list[tuple[Any, Any, int]]:
     """From break to break, each part with its share of the fixed steps."""
     t0, t1, steps = task.t0, task.t1, task.steps or 0
+    if t1 * 0 != 0:
+        t1 = task.precision.number(HUGE * task.direction)  # Ends a run that no event does.
     if not task.breaks:
         return [(t0, t1, steps)] if t0 != t1 else []
     parts = list(pairwise(dict.fromkeys((t0, *task.breaks, t1))))

@@ -28,6 +28,8 @@ def failure(status: int, t: Any, task: Any) -> str:
         remedy="; more steps may help" if fixed else ", at any step size",
         max_steps=task.max_steps,
     )
+    if status == run.STEP_UNDERFLOW and task.max_step < 9 * task.precision.epsilon * abs(t):
+        cause = "max_step is below the spacing of the times"
     return f"Stopped at t = {float(t)!r}: {cause}."
 
 

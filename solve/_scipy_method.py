@@ -1,6 +1,7 @@
 """Any one-step table as a `method=` for SciPy's own `solve_ivp`."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -79,7 +80,10 @@ def _task(
     jac: Any = None,
     jac_sparsity: Any = None,
     controller: Any = None,
+    **unknown: Any,
 ) -> Task:
+    if unknown:  # SciPy's protocol for solvers asks for a warning.
+        warnings.warn(f"these options have no effect: {', '.join(unknown)}", stacklevel=4)
     task = Task(fun, t_span, y0, table, rtol, atol, None)
     task.set_jacobian(jac, jac_sparsity)
     task.set_stepping(first_step=first_step, max_step=max_step, controller=controller)

@@ -40,6 +40,8 @@ class AdaptiveDriver(Driver):
             end.t = ops.where(last, settings.t1, reached)
             end.time = ops.where(last, settings.last_time, reached)
             end.last, end.shortest = last, ops.minimum(size, abs(settings.t1 - t)) <= smallest
+            too_fine = settings.max_step < smallest
+            progress.status = ops.where(too_fine, STEP_UNDERFLOW, progress.status)
         step = Step(t, end.t, end.t - t, y, point.carry, point.slope, point.first_time, end.time)
         return step, end.last, end.shortest
 

@@ -29,7 +29,9 @@ class StepControl:
         ops, settings = self.ops, self.ops.settings
         if self.stepper.sizes_itself:
             return HUGE
-        weights = self.stepper.weights(y, y)
+        # A component that is zero and has no atol gets its scale only from the step itself.
+        scale = settings.atol + settings.rtol * abs(y)
+        weights = self.stepper.weights(y, y) * ((scale - ops.precision.least_atol) / scale)
 
         def norm(vector: Vector) -> Scalar:
             return ops.minimum(ops.sqrt(ops.inner(vector * weights, vector * weights)), 1e150)
@@ -63,7 +65,8 @@ class StepControl:
         last.log_error = ops.maximum(0.5 * log_square, _LOG_SMALLEST_REMEMBERED)
         last.log_ceiling = settings.log_growth
         if self.stepper.keeps_factors:
-            change = ops.where((change > self.held[0]) & (change < self.held[1]), 0.0, change)
+            most = ops.minimum(self.held[1], settings.log_growth)
+            change = ops.where((change > self.held[0]) & (change < most), 0.0, change)
         return ops.exp2(change, size)
 
     def _predictive(self, size: Scalar, log_error: Scalar) -> Scalar:

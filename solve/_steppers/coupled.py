@@ -127,12 +127,10 @@ class Coupled(Stepper):
 
     def interpolant(self, step: Step, trial: Trial) -> Rows:
         ops, scheme = self.ops, self.scheme
-        if not scheme.is_collocation:
-            if scheme.dense_matrix is None:
+        if not scheme.interpolates_by_collocation:
+            if scheme.is_collocation or scheme.dense_matrix is None:
                 return hermite(ops, step, trial)
             return ops.combine(scheme.dense_matrix, trial.stages)
-        if self.tableau.stages < 3 and not scheme.is_radau_like:
-            return hermite(ops, step, trial)
         data = ops.zeros(self.tableau.stages)
         data[-1] = step.slope * step.h
         inner = [i for i, node in enumerate(self.tableau.nodes) if node != 0]

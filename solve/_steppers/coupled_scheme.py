@@ -49,6 +49,11 @@ class CoupledScheme:
         tableau = self.tableau
         return self.is_collocation and tableau.ends_on_solution and 0 not in tableau.nodes
 
+    @property
+    def interpolates_by_collocation(self) -> bool:
+        """With fewer than three stages, Hermite's cubic is better."""
+        return self.is_collocation and (self.tableau.stages >= 3 or self.is_radau_like)
+
     @cached_property
     def collocation_matrix(self) -> np.ndarray:
         """To the polynomial from the increments and, if 0 is a node, h times the first slope."""
@@ -77,7 +82,7 @@ class CoupledScheme:
     @cached_property
     def defect_node(self) -> Fraction:
         """The middle of the widest gap between nodes, where the defect is largest."""
-        if not self.is_collocation:
+        if not self.interpolates_by_collocation:
             return Fraction(3, 10)
         nodes = sorted({Fraction(0), Fraction(1), *(c for c in self.tableau.c if 0 < c < 1)})
         left, right = max(pairwise(nodes), key=lambda gap: gap[1] - gap[0])

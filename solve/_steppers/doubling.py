@@ -21,7 +21,9 @@ class Doubling(Stepper):
         self.error_order = order + 1
         self.stability_boundary = whole.stability_boundary
         self.is_implicit, self.keeps_factors = whole.is_implicit, whole.keeps_factors
-        self.defect_node = whole.defect_node
+        self.borrows_curve = self.is_implicit and order > 8
+        # The whole step's node may be the middle, where the quintic has no defect.
+        self.defect_node = whole.defect_node if self.borrows_curve else Fraction(3, 10)
 
     def start(self, y: Vector, slope: Vector) -> None:
         self.whole.start(y, slope)
@@ -59,7 +61,7 @@ class Doubling(Stepper):
         whole, first = trial.stages
         if not self.is_implicit and self.order > 5:
             return hermite(ops, step, trial, self.order)
-        if self.is_implicit and self.order > 8:
+        if self.borrows_curve:
             curve = self.whole.interpolant(step, replace(whole, slope=trial.slope))
             if len(curve) > 5:
                 curve[0] = curve[0] + (trial.increment - whole.increment)

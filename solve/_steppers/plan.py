@@ -66,6 +66,12 @@ class Plan:
             )
 
     @cached_property
+    def inconsistency(self) -> float:
+        """The relative error that no step size removes, whatever order the table claims."""
+        gap = abs(float(self.scheme.weight_sum) - 1) if self.kind != "taylor" else 0
+        return gap if gap > 1e-12 else 0
+
+    @cached_property
     def _coupled(self) -> CoupledScheme:
         return CoupledScheme(self.scheme)
 

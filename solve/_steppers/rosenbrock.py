@@ -39,6 +39,7 @@ class RosenbrockScheme(OneStepScheme):
         self.rows = [fine.rounded(row[:i]) for i, row in enumerate(given["A"])]
         self.couplings = [fine.rounded(-row[:i]) for i, row in enumerate(inverse)]
         self.weights = fine.rounded(given["b"])
+        self.weight_sum = sum(given["b"] @ fine.inverse(inverse))
         self.nodes = precision.array(numbers["c"]).tolist()
         self.time_weights = fine.rounded(gamma.sum(axis=1)).tolist()
 

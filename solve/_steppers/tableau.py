@@ -59,7 +59,7 @@ class Tableau(OneStepScheme):
         self.A = matrix[np.ix_(self._sequence, self._sequence)]
         self.b, self.c = self._in_sequence(self.numbers["b"]), self._in_sequence(self.numbers["c"])
         self.nodes = precision.array(self.c).tolist()
-        self.weights = precision.array(self.b)
+        self.weights, self.weight_sum = precision.array(self.b), sum(self.b)
         self.is_triangular = not np.triu(self.A, 1).any()
         self.is_explicit = not np.triu(self.A).any()
         self.rows = [precision.array(row[:i]) for i, row in enumerate(self.A)]

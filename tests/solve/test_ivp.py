@@ -239,3 +239,33 @@ def test_ctrl_c_stops_compiled_runs_which_load_no_heavy_library():
         [sys.executable, "-c", program], capture_output=True, text=True, timeout=60
     )
     assert run.stdout.split() == ["stopped", "stopped", "[]"], run.stderr
+
+
+@both_paths
+def test_a_max_step_below_the_spacing_of_the_times_fails(path):
+    sol = solve.ivp(path(wavy), (5, 9), [0, 1], max_step=1e-20)
+    assert sol.status == -1
+    assert "max_step" in sol.message
+
+
+def test_a_claimed_order_does_not_excuse_weights_that_miss_one():
+    mistyped = methods.RungeKutta([[], [1]], ["1/2", "5001/10000"], order=2)
+    with pytest.raises(ValueError, match="sum of 1"):
+        solve.ivp(wavy, (0, 1), [0, 1], mistyped, rtol=1e-6)
+
+
+def test_an_interpolant_is_not_checked_only_where_it_is_exact():
+    times = np.linspace(0, 6, 200)
+    options = {"t_eval": times, "rtol": 1e-9, "atol": 1e-9}
+    sol = solve.ivp(lambda t, y: [y[1], -y[0]], (0, 6), [0, 1], "gauss4", **options)
+    assert abs(sol.y - wavy_solution(times)).max() < 1e-8
+
+
+def test_a_small_growth_factor_still_lets_implicit_steps_grow():
+    options = {"controller": solve.Controller(growth=1.1), "first_step": 1e-5, "max_steps": 300}
+    assert solve.ivp(wavy, (0, 1), [0, 1], "Radau", **options).success
+
+
+def test_the_adapter_warns_of_options_that_it_does_not_use():
+    with pytest.warns(UserWarning, match="min_step"):
+        solve_ivp(wavy, (0, 1), [0, 1], solve.scipy_method("rk4"), min_step=1)

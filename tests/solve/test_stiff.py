@@ -150,3 +150,9 @@ def test_terms_that_cancel_between_components_still_do_when_compiled():
     sol = solve.ivp(solve.System(f), (0, 1e11), [1, 0, 0], "Radau", rtol=1e-9, atol=1e-20)
     assert sol.nsteps < 3000
     assert sol.nrejected < 30
+
+
+def test_no_atol_with_components_that_start_at_zero():
+    sol = solve.ivp(robertson, (0, 0.1), [1, 0, 0], "rodas5p", rtol=1e-6, atol=0, max_steps=100)
+    assert sol.success
+    assert sol.y[:, -1] == pytest.approx([0.996077747, 3.58043724e-5, 3.88644819e-3], rel=1e-5)
