@@ -1,6 +1,7 @@
 """The solution between the steps."""
 
 from collections.abc import Callable
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,12 @@ class Steps:
 
     def __len__(self) -> int:
         return len(self.times) - 1
+
+    def single(self, step: int) -> "Steps":
+        one = copy(self)
+        one.times, one.states = self.times[step : step + 2], self.states[step : step + 2]
+        one.coefficients = self.coefficients[:, step : step + 1]
+        return one
 
     def at(self, step: np.ndarray, t: np.ndarray) -> np.ndarray:
         """The states at the times `t`, each in its step; a row each."""

@@ -17,12 +17,13 @@ from ._plain.many_digits import in_many_digits
 from ._states import as_states
 from ._system import System
 from ._trace.libraries import FLOATS
-from ._trace.record import Slot, record
+from ._trace.record import Slot, nearby, record
 
 _DEGREE = 8
 _NODES = (1 - np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)) / 2
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, _DEGREE)).T
 _STEEPEST = np.arange(_DEGREE + 1) ** 2
+_JITTER = 8 * np.sin(np.arange(101) ** 2 + 1.0)
 _MOST_HALVINGS = 20
 _MOST_PARTS_OF_A_STEP = 8192
 
@@ -41,7 +42,7 @@ class _Event:
         self.task, self.function = task, in_many_digits(function, task.precision)
         self.times: list[Any] = []
         self.states: list[np.ndarray] = []
-        self.starts_on_zero = self.value(task.t0, task.y0) == 0
+        self.value(task.t0, task.y0)  # Names a wrong return value before any step.
         self.graph = self._traced(function) if isinstance(task.fun, System) else None
 
     def value(self, t: Any, y: np.ndarray) -> Any:
@@ -62,14 +63,27 @@ class _Event:
             return None
         try:
             graph = record(function, state, task.args, Slot((), False))
+            with np.errstate(all="ignore"):
+                for y in (task.y0, nearby(task.y0)):
+                    (traced,) = graph.evaluate(np.array([task.t0, *y]), FLOATS)
+                    if not np.isclose(traced, self.value(task.t0, y), 1e-9, 0):
+                        return None
         except Exception:
             return None
-        with np.errstate(all="ignore"):
-            (traced,) = graph.evaluate(np.array([task.t0, *task.y0]), FLOATS)
-        return graph if np.isclose(traced, self.value(task.t0, task.y0), 1e-9, 1e-14) else None
+        return graph
 
     def values(self, steps: Steps, step: np.ndarray, t: np.ndarray) -> np.ndarray:
-        states = steps.at(step, t)
+        return self._values_at(t, steps.at(step, t))
+
+    def _noise(self, steps: Steps, step: np.ndarray, times: np.ndarray, values: Any) -> np.ndarray:
+        """For each row of samples, how far the last bits of the time and state move the values."""
+        t = times[:, 1:-1].ravel()
+        points = np.column_stack([t, steps.at(np.repeat(step, _DEGREE - 1), t)])
+        points += points * np.resize(_JITTER, points.shape) * self.task.precision.epsilon
+        moved = self._values_at(points[:, 0], points[:, 1:]).reshape(len(step), -1)
+        return np.median(abs(moved - values[:, 1:-1]).astype(float), axis=1)
+
+    def _values_at(self, t: np.ndarray, states: np.ndarray) -> np.ndarray:
         if self.graph is None:
             return np.array(list(map(self.value, t.tolist(), states)), dtype=t.dtype)
         with np.errstate(all="ignore"):
@@ -79,10 +93,9 @@ class _Event:
         """The time and step of each, in the order met."""
         parts = sorted(self._parts(steps), key=lambda part: part[1][0] * self.task.direction)
         for step, times, values in parts:
-            if self.starts_on_zero:
-                self.starts_on_zero = False
-                if self.direction * next((value for value in values if value != 0), 0) >= 0:
-                    yield times[0], step
+            leaves_zero = times[0] == self.task.t0 and values[0] == 0
+            if leaves_zero and self.direction * next(filter(None, values), 0) >= 0:
+                yield times[0], step
             rising = (values[:-1] < 0) & (values[1:] >= 0) & (self.direction >= 0)
             falling = (values[:-1] > 0) & (values[1:] <= 0) & (self.direction <= 0)
             for k in np.flatnonzero(rising | falling):
@@ -106,6 +119,10 @@ class _Event:
                     return
                 monotone = 3 * sizes[:, 1] > 2 * (sizes @ _STEEPEST)
                 rough = near & ~monotone & ~(tail <= 1e-6 * spread + 1e-14 * sizes[:, 0])
+                if halvings and rough.any():
+                    # Halving does not smooth rounding, as in a conserved quantity less its value.
+                    noise = self._noise(steps, step[rough], times[rough], values[rough])
+                    rough[rough] = ~(tail[rough] <= 4 * noise)
             rough &= np.bincount(step)[step] < _MOST_PARTS_OF_A_STEP
             rough &= (halvings < _MOST_HALVINGS) & (times[:, 1] != start)
             for k in np.flatnonzero(near & ~rough):
@@ -176,11 +193,20 @@ class Events:
         """Record the events of these steps. If one ends the run, give its time and state."""
         direction = self.task.direction
         found = []
-        for event in self.events:
-            for number, (t, step) in enumerate(event.zeros(steps), 1):
-                found.append((t, step, event))
-                if number >= event.left:
-                    break
+        try:
+            for event in self.events:
+                for number, (t, step) in enumerate(event.zeros(steps), 1):
+                    found.append((t, step, event))
+                    if number >= event.left:
+                        break
+        except Exception:
+            if len(steps) == 1 or not self.can_end_run:
+                raise
+            found = None
+        if found is None:
+            # A compiled run goes on past a terminal event, where a function may not be defined.
+            endings = (self.scan(steps.single(k)) for k in range(len(steps)))
+            return next((ending for ending in endings if ending is not None), None)
         ending = None
         for t, step, event in sorted(found, key=lambda zero: zero[0] * direction):
             if ending is not None and t != ending[0]:

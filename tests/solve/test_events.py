@@ -71,3 +71,23 @@ def test_nothing_after_a_terminal_event_is_reported(path):
     f = path(lambda t, y: np.where(t > 5, np.nan, 0 * y))
     sol = solve.ivp(f, (0, 10), [1], t_eval=[0.25, 0.5, 0.6], events=events, max_step=1)
     assert (sol.status, sol.t.tolist(), len(sol.t_events[1])) == (1, [0.25, 0.5], 0)
+
+
+def test_a_function_that_is_all_rounding_is_not_refined_for_ever(path):
+    f = path(lambda t, y: [-y[0], y[0]])
+    sol = solve.ivp(f, (0, 10), [1, 0], events=lambda t, y: y[0] + y[1] - 1)
+    assert len(sol.t_events[0]) < 10 * sol.nsteps
+
+
+def test_a_function_need_not_be_defined_beyond_a_terminal_event(path):
+    low = event(lambda t, y: math.sqrt(y[0]) - 0.2, terminal=True)
+    sol = solve.ivp(path(lambda t, y: [-1.0]), (0, 9), [1], events=low, max_step=0.01)
+    assert sol.t_events[0] == pytest.approx([0.96])
+    with pytest.raises(IndexError):
+        solve.ivp(path(spring), (0, 1), [1, 0], events=[low, lambda t, y: [1][int(9 * t)]])
+
+
+def test_an_endless_span_ends_if_the_event_never_comes(path):
+    never = event(lambda t, y: y[0] - 2, terminal=True)
+    sol = solve.ivp(path(lambda t, y: 0 * y), (0, -np.inf), [1], events=never)
+    assert (sol.status, sol.t[-1], len(sol.t_events[0])) == (0, -1e300, 0)
