@@ -31,7 +31,7 @@ class StepControl:
             return HUGE
         # A component that is zero and has no atol gets its scale only from the step itself.
         scale = settings.atol + settings.rtol * abs(y)
-        weights = self.stepper.weights(y, y) * ((scale - ops.precision.least_atol) / scale)
+        weights = self.stepper.weights(y, y) * (1 - ops.precision.least_atol / scale)
 
         def norm(vector: Vector) -> Scalar:
             return ops.minimum(ops.sqrt(ops.inner(vector * weights, vector * weights)), 1e150)
