@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 import sympy
-from nodepy import runge_kutta_method
+from nodepy.runge_kutta_method import ExplicitRungeKuttaMethod, RungeKuttaMethod
 from sympy.core.cache import clear_cache
 from timing import Row, duration, interleaved, show
 
@@ -21,6 +21,7 @@ def compare(name, order):
     table = methods.get(name)
     A = [[str(x) for x in row] for row in table.A.tolist()]
     b = [str(x) for x in table.b]
+    kind = ExplicitRungeKuttaMethod if table.A.is_lower else RungeKuttaMethod
 
     def ours():
         clear_cache()
@@ -29,7 +30,7 @@ def compare(name, order):
     def peer():
         clear_cache()
         numbers = np.vectorize(sympy.S, otypes=[object])
-        method = runge_kutta_method.RungeKuttaMethod(numbers(A), numbers(b))
+        method = kind(numbers(A), numbers(b))
         assert method.order(mode="exact") == order
 
     seconds = interleaved(ours, peer, least=3)

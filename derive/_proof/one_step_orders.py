@@ -49,7 +49,7 @@ class OneStepReading(Reading):
 
     @cached_property
     def autonomous(self) -> Forest:
-        return Forest(self.rows.tableau.with_row_sums(), prune=True)
+        return Forest(self.rows.tableau.with_row_sums(), prune=self._order_may_be_high)
 
     @cached_property
     def forest(self) -> Forest:
@@ -57,6 +57,12 @@ class OneStepReading(Reading):
         if not any(tableau.node_defects):
             return self.autonomous
         return Forest(tableau, time=True, prune=True)
+
+    @property
+    def _order_may_be_high(self) -> bool:
+        """Pruning pays only past order 10, where no known explicit method of 16 stages gets."""
+        tableau = self.rows.tableau
+        return tableau.stages > 16 or any(tableau.A.diagonal())
 
     def exact_order(self, key: str) -> Finding:
         if key not in self._exact_orders:
