@@ -2,7 +2,7 @@
 
 Each catalogue Runge-Kutta table up to order 8 is spoiled in one entry at random, in one of three
 ways: its sign, one digit changed, or one digit dropped. Every trial counts, also one that leaves
-nothing to find. The harder rows hide the catalogue from the search, and then the nodes c as well.
+nothing to find. The harder rows leave out the nodes c, or hide the catalogue from the search.
 
     python benchmarks/typos.py [TRIALS_PER_TABLE]
 """
@@ -14,33 +14,25 @@ import sys
 import time
 from collections import Counter
 
-from stepsmith import methods
+from stepsmith import derive, methods
 from stepsmith.derive._mend import suspects
 
 SETTINGS = {
-    "as verify runs it": {"nodes": True, "use_catalogue": True},
+    "verify": {"nodes": True, "use_catalogue": True},
     "catalogue hidden": {"nodes": True, "use_catalogue": False},
-    "no c": {"nodes": False, "use_catalogue": True},
-    "no c, catalogue hidden": {"nodes": False, "use_catalogue": False},
+    "verify, no c": {"nodes": False, "use_catalogue": True},
+    "catalogue hidden, no c": {"nodes": False, "use_catalogue": False},
 }
 
 
 def as_printed(table):
-    """The parts of the tableau as text; nodes with no short closed form get 30 digits."""
-    if table.node_polynomial:
-        closed = table.stages < 4
-        table = table.replace(A=table.A) if closed else table
-        document = json.loads(methods.export(table, "json", digits=None if closed else 30))
-    else:
-        document = json.loads(
-            methods.export(table.replace(c=table.c) if is_short(table) else table, "json")
-        )
+    """The parts of the tableau as text; entries with no short closed form get 30 digits."""
+    digits = 30 if table.node_polynomial and table.stages > 3 else None
+    if not digits and "c" not in json.loads(methods.export(table, "json")):
+        table = table.replace(c=table.c)
+    document = json.loads(methods.export(table, "json", digits=digits))
     keys = ("A", "b", "b_hat", "c", "order", "embedded_order", "digits")
     return {key: document[key] for key in keys if key in document}
-
-
-def is_short(table):
-    return '"c"' not in methods.export(table, "json")
 
 
 def spoiled(text, rng):
@@ -67,7 +59,9 @@ def trial(fields, rng, nodes, use_catalogue):
     rows |= {f"{key}[": fields[key] for key in ("b", "b_hat", "c") if key in fields}
     stem, j = rng.choice([(s, j) for s, row in rows.items() for j, x in enumerate(row) if x != "0"])
     rows[stem][j] = spoiled(rows[stem][j], rng)
-    found = suspects(methods.RungeKutta(**fields), use_catalogue=use_catalogue).suspects
+    table = methods.RungeKutta(**fields)
+    search = derive.verify(table) if use_catalogue else suspects(table, use_catalogue=False)
+    found = search.suspects
     if not found:
         return "none named"
     return "right" if found[0].entry == f"{stem}{j + 1}]" else "another first"
