@@ -80,6 +80,8 @@ def traced_array(entries: Any) -> TracedArray:
 
 def apply_ufunc(ufunc: np.ufunc, method: str, inputs: Any, options: dict[str, Any]) -> Any:
     arrays = [_objects(entry) for entry in inputs]
+    if ufunc is np.add and method != "__call__":
+        arrays[0] = arrays[0] * 1  # A sum counts conditions.
     targets = options.pop("out", ())
     mask = options.pop("where", True) if method == "__call__" and targets else True
     if ufunc.signature is not None:

@@ -18,6 +18,7 @@ CONVERSION = (
     "and storing into an array of floats do; use NumPy's functions (np.sin for math.sin), and "
     "return a list or fill np.empty_like(y)"
 )
+_WITHOUT_NUMPY = {"constant", "add", "sub", "mul", "div", "neg", "lt", "le", "eq", "where"}
 
 
 class Traced:
@@ -127,7 +128,8 @@ class Term(Traced):
 
     def apply(self, operation: str, *others: Any) -> "Term":
         operands = [self.real_number(other).node for other in others]
-        return Term(self.graph, self.graph.apply(operation, self.node, *operands))
+        kind = Truth if operation in ("lt", "le", "eq") else Term
+        return kind(self.graph, self.graph.apply(operation, self.node, *operands))
 
     __add__, __radd__ = _binary("add"), _binary("add", True)
     __sub__, __rsub__ = _binary("sub"), _binary("sub", True)
@@ -146,16 +148,16 @@ class Term(Traced):
     arcsinh, arccosh, arctanh = map(_unary, ("asinh", "acosh", "atanh"))
 
     def __ne__(self, other: Any) -> Any:  # type: ignore[override]
-        return 1 - (self == other)
+        return Truth(self.graph, (1 - (self == other)).node)
 
     def __invert__(self) -> "Term":
         return self.apply("eq", 0)
 
     def __and__(self, other: Any) -> "Term":
-        return self.where(self.real_number(other).where(1, 0), 0)
+        return Truth(self.graph, self.where(self.real_number(other).where(1, 0), 0).node)
 
     def __or__(self, other: Any) -> "Term":
-        return self.where(1, self.real_number(other).where(1, 0))
+        return Truth(self.graph, self.where(1, self.real_number(other).where(1, 0)).node)
 
     __rand__, __ror__ = __and__, __or__
 
@@ -221,6 +223,19 @@ class Term(Traced):
     @property
     def imag(self) -> "Term":
         return self.real_number(0)
+
+
+class Truth(Term):
+    """A condition, as 0 or 1. Python's truth values add up to 2, and NumPy's to 1."""
+
+    __slots__ = ()
+
+    def __add__(self, other: Any) -> Any:  # type: ignore[override]
+        if isinstance(other, Truth):
+            nodes = [self.graph.nodes[node] for node in self.graph.needed([self.node, other.node])]
+            if not all(node == ("input", 0) or node[0] in _WITHOUT_NUMPY for node in nodes):
+                self.refuse("it adds conditions; write a | b for either, or 1 * a + b to count")
+        return super().__add__(other)
 
 
 def input_terms(graph: Graph) -> list[Term]:

@@ -86,6 +86,7 @@ def swallows(t, y):
         (branches, r"branches.*line \d+.*np.where"),
         (lambda t, y: [max(y[0], 0)], "np.maximum"),
         (lambda t, y: [math.sin(y[0])], "np.sin"),
+        (lambda t, y: (y > 0) + (y > 1.05), "adds conditions"),
         (fills_floats, "empty_like"),
         (swallows, "np.sin"),
         (lambda t, y: y + random.random(), "each time"),
@@ -286,9 +287,10 @@ def test_a_wrong_trace_cannot_hide_behind_the_zeros_of_y0():
         lambda t, y: np.fmax(np.sqrt(y), 0.1) - 1,
         lambda t, y: np.where(np.isnan(np.sqrt(y)), -2, -1),
         lambda t, y: np.divide(y, 2, out=np.zeros_like(y), where=y > 0) - 1,
+        lambda t, y: [(t > 0.2) + (t > 0.5) + np.sum(np.append(y, t) > 0.15)],
     ],
 )
-def test_guards_against_nan_are_traced(f):
+def test_guards_and_conditions_mean_what_they_do_on_numbers(f):
     plain, fast = (solve.ivp(g, (0, 1), [0.1], "euler", steps=9) for g in (f, solve.System(f)))
     assert fast.y == pytest.approx(plain.y)
 
