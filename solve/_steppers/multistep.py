@@ -25,7 +25,9 @@ class Formula:
         numbers = approximate(table, precision.table_digits)
         padding, newest = [0] * (steps + 1 - len(numbers["alpha"])), numbers["alpha"][-1]
         alpha, beta = (padding + [x / newest for x in numbers[key]] for key in ("alpha", "beta"))
-        self.leak = precision.number(-sum(alpha))
+        # What rounding alone leaves of this sum would add up over the steps.
+        is_rounding = 0 < abs(sum(alpha)) < 1e-6 and _derived.proved_order(table) >= 1
+        self.leak = precision.number(0 if is_rounding else -sum(alpha))
         self.by_increments = precision.array(list(accumulate(alpha))[: steps - 1])
         self.by_slopes = precision.array(beta[:-1])
         self.implicit = precision.number(beta[-1])

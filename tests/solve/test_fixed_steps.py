@@ -192,3 +192,10 @@ def test_times_off_the_grid_keep_the_order(path, method):
 def test_bad_starting_values(start, words):
     with pytest.raises(ValueError, match=words):
         solve.ivp(wavy, (0, 1), [0, 1], "ab3", steps=10, start=start)
+
+
+def test_the_rounding_of_a_multistep_table_does_not_add_up():
+    alpha = ["-0.181818181818", "0.818181818182", "-1.636363636360", 1]
+    bdf3 = methods.Multistep(alpha, [0, 0, 0, "0.545454545455"])
+    sol = solve.ivp(lambda t, y: 0 * y, (0, 1), [1], bdf3, steps=100)
+    assert sol.y[0, -1] == 1
