@@ -160,7 +160,7 @@ class Integration:
         curve = power_curve if self.task.method is TAYLOR else chebyshev_curve
         watched = output.events is not None and output.events.can_end_run
         # Past a terminal event a plain function may not be defined; compiled code cannot mind.
-        fuel = (8 if watched else 2048) if runner.is_compiled else (1 if watched else 32)
+        fuel = (8 if watched else 2048) if runner.is_compiled else (1 if watched else 128)
         while True:
             began = time.perf_counter()
             progress, rows, output.sampled = runner.advance(fuel)

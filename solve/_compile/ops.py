@@ -1,11 +1,13 @@
 """`Ops` that write machine code: vectors are object arrays of `Value`s."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._precision import DOUBLE
+from .._steppers.ops import mixed_by_combining
 from .._steppers.plan import Plan
 from .._steppers.run import HUGE, TINY, Progress, Settings
 from . import functions
@@ -171,9 +173,13 @@ class CompiledOps:
         total = total * factor if base is None else base + total * factor
         return total + newest * (factor * weight)
 
-    def mixer(self, matrix: Any, h: Any, y: Any) -> tuple[Any, Any]:
-        rows = self.zeros(matrix.shape[1] - 1)
-        return rows, lambda i: self.combine(matrix[i, 1:], rows, h, y if matrix[i, 0] else None)
+    def mixer(self, matrix: Any) -> Any:
+        return partial(mixed_by_combining, self, matrix)
+
+    def mean_square(self, deviation: Any, tolerance: Any) -> Any:
+        # The division need not wait for the deviation, which is ready last.
+        scaled = deviation * (self.size**-0.5 / tolerance)
+        return self.inner(scaled, scaled)
 
     def where(self, condition: Any, if_true: Any, if_false: Any) -> Any:
         return self.code.select(condition, if_true, if_false)

@@ -27,7 +27,7 @@ class PlainFunction:
         if task.is_complex:
             return lambda t, y: fun(t, as_states(y, True).copy(), *args)
         # A copy, since f may write to the state that it is given.
-        return lambda t, y: fun(t, y.copy(), *args)
+        return lambda t, y: fun(t, y.copy(), *args) if args else fun(t, y.copy())
 
     def checked(self) -> Callable[[Any, np.ndarray], np.ndarray]:
         call, progress, task = self.call(), self.progress, self.task
@@ -57,7 +57,7 @@ class PlainFunction:
 
         def store(rows: np.ndarray, i: int, t: Any, y: np.ndarray) -> None:
             progress.nfev += 1
-            returned = fun(t, y, *args)
+            returned = fun(t, y, *args) if args else fun(t, y)  # Unpacking nothing is slow.
             try:
                 if len(returned) == size:
                     rows[i] = returned

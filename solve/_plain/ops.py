@@ -1,13 +1,16 @@
 """`Ops` on NumPy arrays."""
 
 import math
+import operator
 from collections.abc import Callable, Iterator
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from .._precision import Precision
+from .._steppers.ops import mixed_by_combining
 from .._steppers.run import HUGE, TINY, Progress
 from .function import PlainFunction
 from .recorder import PlainRecorder
@@ -15,17 +18,26 @@ from .recorder import PlainRecorder
 _ONCE = (None,)
 
 
+class _Record:
+    """Slower to make than a SimpleNamespace, but quicker to read and write."""
+
+    def __init__(self, **values: Any) -> None:
+        self.__dict__ = values
+
+
 class PlainOps:
-    state = scratch = SimpleNamespace
+    state, scratch = _Record, SimpleNamespace
     count = range
     index = int
     larger = np.maximum
+    negate = operator.not_
 
     def __init__(self, function: PlainFunction, size: int, precision: Precision) -> None:
         self.function = function
         self.size, self.precision, self.epsilon = size, precision, precision.epsilon
-        self.settings = SimpleNamespace()
-        self.progress = function.progress = SimpleNamespace(**Progress()._asdict())
+        self.settings: Any = _Record()
+        self.progress: Any = _Record(**Progress()._asdict())
+        function.progress = self.progress
         self.recorder = PlainRecorder(self.settings)
         self.f = self.f_seldom = function.checked()
         self.f_into = function.storing(self.f)
@@ -52,10 +64,6 @@ class PlainOps:
         return () if condition else _ONCE
 
     @staticmethod
-    def negate(condition: Any) -> bool:
-        return not condition
-
-    @staticmethod
     def repeat(condition: Callable[[], Any]) -> Iterator[None]:
         while condition():
             yield None
@@ -76,10 +84,19 @@ class PlainOps:
             total += base
         return total
 
-    def mixer(self, matrix: Any, h: Any, y: Any) -> tuple[Any, Any]:
-        weights, rows = matrix * h, np.zeros((matrix.shape[1], self.size))
-        weights[:, 0], rows[0] = matrix[:, 0], y
-        return rows[1:], lambda i: weights[i].dot(rows)
+    def mixer(self, matrix: Any) -> Callable[[Any, Any], tuple[Any, Any]]:
+        # Everything is sliced once: for a small system, a slice costs as much as a product.
+        weights, rows = np.array(matrix, order="F"), np.zeros((matrix.shape[1], self.size))
+        unscaled, scaled, stages = weights[:, 1:].copy("F"), weights[:, 1:], rows[1:]
+        lengths = [max(np.flatnonzero(row), default=0) + 1 for row in matrix]
+        sums = [partial(row[:k].dot, rows[:k]) for row, k in zip(weights, lengths, strict=True)]
+
+        def begin(h: Any, y: Any) -> tuple[Any, Any]:
+            np.multiply(unscaled, h, scaled)
+            rows[0] = y
+            return stages, sums
+
+        return begin
 
     @staticmethod
     def where(condition: Any, if_true: Any, if_false: Any) -> Any:
@@ -100,13 +117,18 @@ class PlainOps:
     def inner(self, a: Any, b: Any) -> Any:
         return float(a.dot(b) if a.ndim == 1 else np.vdot(a, b))
 
+    def mean_square(self, deviation: Any, tolerance: Any) -> Any:
+        scaled = deviation / tolerance
+        return float(scaled.dot(scaled)) / self.size
+
     def total(self, values: Any) -> Any:
         return float(values.sum())
 
     def finite(self, values: Any, more: Any = None) -> bool:
         more = values if more is None else more
         # One product settles it, unless that overflows.
-        return math.isfinite(self.inner(values, more)) or bool(np.isfinite([values, more]).all())
+        product = values.dot(more) if values.ndim == 1 else np.vdot(values, more)
+        return math.isfinite(product) or bool(np.isfinite([values, more]).all())
 
     def bounded(self, value: Any) -> Any:
         return self.maximum(self.minimum(value, HUGE), TINY)
@@ -144,12 +166,14 @@ class ManyDigitOps(PlainOps):
         total[:] = [self.mp.fdot(weights[used], column) for column in rows[used].T]
         return total * factor if base is None else total * factor + base
 
-    def mixer(self, matrix: Any, h: Any, y: Any) -> tuple[Any, Any]:
-        rows = self.zeros(matrix.shape[1] - 1)
-        return rows, lambda i: self.combine(matrix[i, 1:], rows, h, y if matrix[i, 0] else None)
+    def mixer(self, matrix: Any) -> Callable[[Any, Any], tuple[Any, Any]]:
+        return partial(mixed_by_combining, self, matrix)
 
     def inner(self, a: Any, b: Any) -> Any:
         return self.mp.fdot(a.flat, b.flat)
+
+    def mean_square(self, deviation: Any, tolerance: Any) -> Any:
+        return self.mp.fsum(deviation / tolerance, squared=True) / self.size
 
     def total(self, values: Any) -> Any:
         return self.mp.fsum(values.flat)

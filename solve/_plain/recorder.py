@@ -36,5 +36,7 @@ class PlainRecorder:
         kept, self.kept = self.kept, []
         if not kept:
             return np.empty((0, 1 + size), dtype)
-        parts = (np.array(part, dtype).reshape(len(kept), -1) for part in zip(*kept, strict=True))
-        return np.hstack(list(parts))
+        times, states, curves = zip(*kept, strict=True)
+        parts = [np.array(times, dtype), np.concatenate(states)]
+        parts += [np.array(curves, dtype)] if len(curves[0]) else []
+        return np.hstack([part.reshape(len(kept), -1) for part in parts])

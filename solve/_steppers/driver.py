@@ -1,5 +1,7 @@
 """The loop over steps, on a fixed grid. `adaptive` builds on it."""
 
+from functools import partial
+
 from .ops import Condition, Ops
 from .run import FINISHED, NO_FAULT, NOT_FINITE, RUNNING, TOO_MANY_STEPS
 from .stepper import Step, Stepper, Trial
@@ -73,6 +75,6 @@ class Driver:
             return
         for _ in ops.when(keep | recorder.due(step.t_new)):
             curve = stepper.interpolant(step, trial)
-            recorder.sample(step, trial.y, lambda theta, curve=curve: stepper.curve(curve, theta))
+            recorder.sample(step, trial.y, partial(stepper.curve, curve))
             for _ in ops.when(keep):
                 recorder.keep(step.t_new, trial.y, curve)

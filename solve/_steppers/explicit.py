@@ -18,23 +18,24 @@ class Explicit(Stepper):
             self.error_order = scheme.error_order
             if scheme.cruder_estimate:
                 self.error_order = 2 * scheme.error_order - scheme.cruder_estimate[1] - 1
-        self.matrix = scheme.with_error_row if adaptive else scheme.with_weights
+        self.mixer = ops.mixer(scheme.with_error_row if adaptive else scheme.with_weights)
+        self.later_stages = list(enumerate(scheme.nodes))[1 : self.computed]
 
     def attempt(self, step: Step) -> Trial:
         ops, scheme, time = self.ops, self.scheme, step.time
-        f_into, nodes = ops.f_into, scheme.nodes
-        stages, mix = ops.mixer(self.matrix, step.h, step.y)
-        stages[0] = step.slope if scheme.starts_with_slope else ops.f(time(nodes[0]), step.y)
-        for i in range(1, self.computed):
-            f_into(stages, i, time(nodes[i]), mix(i))
-        increment = mix(scheme.stages)
+        f_into = ops.f_into
+        stages, sums = self.mixer(step.h, step.y)
+        stages[0] = step.slope if scheme.starts_with_slope else ops.f(time(scheme.nodes[0]), step.y)
+        for i, node in self.later_stages:
+            f_into(stages, i, time(node), sums[i]())
+        increment = sums[scheme.stages]()
         y, carry = self.land(step, increment)
         slope = self.slope_at_end(step, y)
         if scheme.ends_on_solution:
             stages[-1] = slope
         if not self.adaptive:
             return Trial(increment, y, carry, slope, stages)
-        deviation = mix(scheme.stages + 1)
+        deviation = sums[-1]()
         error = self.error(step, y, deviation)
         if scheme.cruder_estimate:
             error = self._sharpened(error, step, y, stages)

@@ -13,6 +13,7 @@ and a block changes the records of those lanes alone for which its condition hol
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, Protocol
 
 from .._precision import Precision
@@ -22,6 +23,7 @@ Scalar = Any
 Condition = Any
 Vector = Any
 Rows = Any
+Sums = Sequence[Callable[[], Vector]]
 
 
 class Factorization(Protocol):
@@ -119,10 +121,11 @@ class Ops(Protocol):
     def combine(self, weights: Any, rows: Rows, factor: Scalar = 1, base: Vector = None) -> Any:
         """base + factor * (weights @ rows), for constant weights of one or two dimensions."""
 
-    def mixer(self, matrix: Any, h: Scalar, y: Vector) -> tuple[Rows, Callable[[int], Vector]]:
-        """Zero rows, and a function that gives matrix[i, 0]*y + h * (matrix[i, 1:] @ rows).
+    def mixer(self, matrix: Any) -> Callable[[Scalar, Vector], tuple[Rows, Sums]]:
+        """Given h and y: rows, and for each i what gives matrix[i, 0]*y + h * matrix[i, 1:] @ rows.
 
-        It is `combine` for rows that are filled one by one, and much quicker when interpreted.
+        It is `combine` for rows that are filled one by one, and much quicker when interpreted. The
+        rows last until it is next given h and y.
         """
         ...
 
@@ -141,6 +144,9 @@ class Ops(Protocol):
     def inner(self, a: Rows, b: Rows) -> Scalar:
         """The sum of the products of the entries."""
 
+    def mean_square(self, deviation: Vector, tolerance: Vector) -> Scalar:
+        """Of `deviation`, in units of `tolerance`."""
+
     def total(self, values: Rows) -> Scalar: ...
 
     def finite(self, values: Rows, more: Vector = None) -> Condition: ...
@@ -155,3 +161,9 @@ class Ops(Protocol):
 
     def exp2(self, value: Scalar, factor: Scalar = 1) -> Scalar:
         """factor * 2**value, to eight digits or more."""
+
+
+def mixed_by_combining(ops: Any, matrix: Any, h: Scalar, y: Vector) -> tuple[Rows, Sums]:
+    """`Ops.mixer` for numbers that have nothing quicker."""
+    rows = ops.zeros(matrix.shape[1] - 1)
+    return rows, [partial(ops.combine, row[1:], rows, h, y if row[0] else None) for row in matrix]

@@ -24,9 +24,9 @@ class Step:
 
     def time(self, node: Any) -> Scalar:
         """When to call f for a stage. The ends are given, so rounding cannot leave the span."""
-        if node == 0:
-            return self.first_time
-        return self.last_time if node == 1 else self.t + node * self.h
+        if node != 0.0 and node != 1.0:
+            return self.t + node * self.h
+        return self.last_time if node else self.first_time
 
 
 @dataclass(slots=True)
@@ -102,11 +102,13 @@ class Stepper:
         return tolerance_weights(self.ops, y, y_new)
 
     def error(self, step: Step, y_new: Vector, deviation: Vector) -> Scalar:
-        scaled = deviation * tolerance_weights(self.ops, step.y, y_new)
-        return self.ops.inner(scaled, scaled)
+        return self.ops.mean_square(deviation, tolerances(self.ops, step.y, y_new))
+
+
+def tolerances(ops: Ops, y: Vector, y_new: Vector) -> Vector:
+    return ops.settings.atol + ops.settings.rtol * ops.larger(abs(y), abs(y_new))
 
 
 def tolerance_weights(ops: Ops, y: Vector, y_new: Vector, rows: int = 1) -> Vector:
     """Times these, the squares of so many rows of errors add up to 1 when at the tolerance."""
-    tolerance = ops.settings.atol + ops.settings.rtol * ops.larger(abs(y), abs(y_new))
-    return (ops.size * rows) ** -0.5 / tolerance
+    return (ops.size * rows) ** -0.5 / tolerances(ops, y, y_new)
