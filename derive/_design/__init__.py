@@ -11,13 +11,14 @@ from .collocation import (
     radau_iia,
 )
 from .combine import adjoint, compose, extrapolate, linearly_implicit, predictor_corrector
+from .embedded import with_embedded
 from .least_error import least_error
 from .multistep import adams_bashforth, adams_moulton, bdf, milne_simpson, multistep, nystrom
 from .recurrences import solve_recurrence
 from .runge_kutta import rosenbrock, runge_kutta
 from .series import error_series, modified_equation
 from .shu_osher import from_shu_osher, runge_kutta_chebyshev, ssprk2, to_shu_osher
-from .stage_rows import with_embedded, with_interpolant
+from .stage_rows import with_interpolant
 from .stiffness import largest_stable_step, stiffness
 from .systems import first_order, taylor_derivatives
 from .variable_step import variable_step

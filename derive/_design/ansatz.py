@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import chain
+from itertools import chain, compress
 from typing import Any, NamedTuple
 
 import sympy
@@ -26,7 +26,7 @@ MAX_STAGES = 20
 
 
 class Ansatz(NamedTuple):
-    """Square arrays in SymPy. `added` lists the nodes that were named as their row holds a sum."""
+    """Square arrays in SymPy. `added` lists the nodes that stand for sums of named unknowns."""
 
     A: list[list[Any]]
     b: list[Any]
@@ -64,8 +64,11 @@ def ansatz(
     main = [symbols.fill(line, f"a{i}{gap}") for i, line in enumerate(main, 1)]
     extra = [symbols.fill(line, f"gamma{i}{gap}") for i, line in enumerate(extra, 1)]
     sums = [sympy.Add(*line) for line in main]
-    filled = symbols.fill(nodes or [None if len(x.free_symbols) > 1 else x for x in sums], "c")
-    added = () if nodes else tuple(x for x, total in zip(filled, sums, strict=True) if x != total)
+    unnamed = [x.has(*symbols.made.values()) for x in sums]
+    summed = [len(x.free_symbols) > 1 and not new for x, new in zip(sums, unnamed, strict=True)]
+    default = [None if unnamed[i] or summed[i] else x for i, x in enumerate(sums)]
+    filled = symbols.fill(nodes or default, "c")
+    added = () if nodes else tuple(compress(filled, summed))
     weights, second = symbols.fill(weights, "b"), symbols.fill(second, "b_hat")
     return Ansatz(main, weights, filled, extra, second, asked, added)
 

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
 import operator
+import os
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -11,8 +14,10 @@ import sympy
 from ...methods import Table, TableError
 from ...methods._arrays import listed
 from ...methods._entry import entry
+from .. import _proof
 
 Kind = TypeVar("Kind", bound=Table)
+_SHORT = 10**5  # a decimal with a larger denominator is more likely rounded than meant
 
 
 def count(value: Any, name: str, least: int, most: int) -> int:
@@ -35,8 +40,28 @@ def number(value: Any, name: str) -> Any:
 
 
 def row(values: Any, name: str) -> list[Any]:
-    """Entries in SymPy, where None stays None."""
-    return [None if x is None else number(x, name) for x in _flat(values, name)]
+    """Entries on which conditions are to be solved exactly, in SymPy. None stays None."""
+    given = _flat(values, name)
+    found = [None if x is None else number(x, name) for x in given]
+    for text in (text for x in given if x is not None for text in entry(x).decimals):
+        if not (value := entry(text).rational) or value.denominator <= _SHORT:
+            continue
+        near = value.limit_denominator(1000)
+        exact = f'"{near}"' if abs(near - value) * value.denominator < 10 else "a formula"
+        warn(
+            f"{text} in {name} is taken as exactly that decimal; if it is rounded, solutions or "
+            f"order may be lost, so give it as {exact}"
+        )
+        break
+    return found
+
+
+def warn(message: str) -> None:
+    """A warning that points at the user's line."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def numbers(values: Any, name: str) -> list[Any]:
@@ -61,7 +86,11 @@ class Symbols:
         found.sort(key=lambda symbol: symbol == sympy.Symbol(symbol.name))
         self.given: dict[str, Any] = {}
         for symbol in found:
-            self.given.setdefault(symbol.name, symbol)
+            first = self.given.setdefault(symbol.name, symbol)
+            if symbol not in (first, sympy.Symbol(symbol.name)):
+                raise TableError(f"two different symbols are both named {symbol.name!r}")
+            if symbol.is_real is False:
+                raise TableError(f"the symbol {symbol.name!r} must be able to take real values")
         self.made: dict[str, Any] = {}
 
     def new(self, name: str) -> Any:
@@ -79,13 +108,11 @@ class Symbols:
         ]
 
 
-def method(value: Any, kind: type[Kind], name: str = "method") -> Kind:
-    """A table of the given kind, from a table or its name."""
-    from .named import by_name
-
-    table = by_name(value) if isinstance(value, str) else value
+def table_of(value: Any, kind: type[Kind], name: str = "method") -> Kind:
+    """A table of the given kind, from a table, its name or its file."""
+    table = _proof.verify(value).table if isinstance(value, str | os.PathLike) else value
     if not isinstance(table, kind):
         found = f"a {table.kind} table" if isinstance(table, Table) else type(table).__name__
         wanted = f"a {kind.kind} table" if hasattr(kind, "kind") else "a table"
-        raise TableError(f"{name} must be {wanted} or its name, not {found}")
+        raise TableError(f"{name} must be {wanted}, its name or its file, not {found}")
     return table

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 from ...methods import Table
 from .ansatz import Ansatz, ansatz, solutions
 from .combine import linearly_implicit, predictor_corrector
+from .embedded import with_embedded
 from .multistep import adams_bashforth, adams_moulton, nystrom
 from .requirements import Requirements
-from .stage_rows import with_embedded, with_interpolant
+from .stage_rows import with_interpolant
 
 _ = None  # an unknown
 

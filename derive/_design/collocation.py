@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
-from ...methods import RungeKutta
+from ...methods import RungeKutta, TableError
 from .._proof.scalars import ONE, ZERO, to_sympy
-from .arguments import Symbols, count, numbers
+from .arguments import Symbols, count, row
 from .linear import exact_rows, inner, solved, sympy_rows, transposed
 
 MAX_STAGES = 100
@@ -30,7 +30,9 @@ def collocation(nodes: Any) -> RungeKutta:
     >>> table.b, table.order
     ((2/3, -1/3, 2/3), 4)
     """
-    given = numbers(nodes, "nodes")
+    given = row(nodes, "nodes")
+    if None in given:
+        raise TableError("nodes: None is not a number; a node that is left open needs a symbol")
     s = count(len(given), "the number of nodes", 1, MAX_STAGES)
     (c,) = exact_rows([Symbols(given).fill(given, "c")])
     powers = [[x**k for x in c] for k in range(s)]

@@ -13,7 +13,7 @@ from ...methods import Multistep, PredictorCorrector, Rosenbrock, RungeKutta, Ta
 from ...methods._entry import ONE, ZERO, Entry, dot, entry
 from ...methods._limits import STAGES
 from .. import _proof
-from .arguments import count, method, numbers
+from .arguments import count, numbers, table_of
 from .linear import exact_rows
 from .results import order_of, with_order
 
@@ -50,13 +50,13 @@ def _inherited(tables: Sequence[RungeKutta], name: str) -> dict[str, Any]:
     }
 
 
-def adjoint(table: RungeKutta | str) -> RungeKutta:
+def adjoint(method: RungeKutta | str) -> RungeKutta:
     """The method that undoes a step of -h. It has the same order; a symmetric method is its own.
 
     >>> adjoint("euler").A
     Matrix([[1]])
     """
-    original = method(table, RungeKutta)
+    original = table_of(method, RungeKutta)
     labels = _inherited([original], "{}-adjoint")
     labels["order"] = order_of(original)
     if nodal := original._nodal:
@@ -98,7 +98,7 @@ def _check_size(stages: int) -> None:
         raise TableError(f"the result would have {stages} stages, past the limit of {STAGES}")
 
 
-def compose(*tables: RungeKutta | str, fractions: Any = None) -> RungeKutta:
+def compose(*methods: RungeKutta | str, fractions: Any = None) -> RungeKutta:
     """One step of each method in turn, over the given fractions of the step (by default equal).
 
     Fractions may be negative, and must sum to 1. The result states its proved order or, past
@@ -110,7 +110,7 @@ def compose(*tables: RungeKutta | str, fractions: Any = None) -> RungeKutta:
     >>> compose(*["gauss1"] * 3, fractions=[x, f"1 - 2*{x}", x]).order
     4
     """
-    parts = [method(table, RungeKutta, "each method") for table in tables]
+    parts = [table_of(method, RungeKutta, "each method") for method in methods]
     if not parts:
         raise TableError("there are no methods to compose")
     given = [Fraction(1, len(parts))] * len(parts) if fractions is None else fractions
@@ -133,7 +133,7 @@ def compose(*tables: RungeKutta | str, fractions: Any = None) -> RungeKutta:
     return with_order(composed, least)
 
 
-def extrapolate(table: RungeKutta | str, order: int) -> RungeKutta:
+def extrapolate(method: RungeKutta | str, order: int) -> RungeKutta:
     """Richardson extrapolation over 1, 2, 3, ... substeps, as one tableau of at least this order.
 
     Each further sequence gains one order, or two for a symmetric method, whose error expands in
@@ -143,7 +143,7 @@ def extrapolate(table: RungeKutta | str, order: int) -> RungeKutta:
     >>> table.stages, table.order, table.embedded_order
     (7, 4, 3)
     """
-    base = method(table, RungeKutta)
+    base = table_of(method, RungeKutta)
     if not (p := order_of(base)):
         raise TableError("a method that is not consistent cannot be extrapolated")
     gain = 2 if _proof.verify(base).symmetric else 1
@@ -176,7 +176,7 @@ def extrapolate(table: RungeKutta | str, order: int) -> RungeKutta:
     return RungeKutta(A, *rows, order=reached, embedded_order=reached - gain, **labels)
 
 
-def linearly_implicit(table: RungeKutta | str) -> Rosenbrock:
+def linearly_implicit(method: RungeKutta | str) -> Rosenbrock:
     """The Rosenbrock method that takes one Newton step, from k = 0, in each stage of a DIRK method.
 
     The stability function stays the same. The order may fall; the result states its proved orders.
@@ -185,7 +185,7 @@ def linearly_implicit(table: RungeKutta | str) -> Rosenbrock:
     >>> table.A, table.Gamma, table.order
     (Matrix([[0]]), Matrix([[1/2]]), 2)
     """
-    dirk = method(table, RungeKutta)
+    dirk = table_of(method, RungeKutta)
     A, b = dirk._entries["A"], dirk._entries["b"]
     if not all(a.is_zero() for i, line in enumerate(A) for a in line[i + 1 :]):
         raise TableError("the method must be diagonally implicit, but A is not lower triangular")
@@ -213,7 +213,7 @@ def predictor_corrector(
     >>> predictor_corrector("ab2", "am5", corrections=2).order
     4
     """
-    pair = method(predictor, Multistep, "predictor"), method(corrector, Multistep, "corrector")
+    pair = table_of(predictor, Multistep, "predictor"), table_of(corrector, Multistep, "corrector")
     scheme = PredictorCorrector(*pair, corrections, final_evaluation)
     if all(member.name for member in pair):
         mode = "p" + "ec" * scheme.corrections + "e" * scheme.final_evaluation

@@ -13,7 +13,7 @@ from ...methods import Table, TableError
 from ...methods._arrays import listed
 from ...methods._runge_kutta import OneStep
 from .. import _proof
-from .arguments import method, number
+from .arguments import number, table_of
 from .results import order_of, with_order
 
 STARTS = 40
@@ -24,7 +24,8 @@ def least_error(family: Any, bounds: Mapping[Any, Any] | None = None) -> Any:
     """The table whose parameters make the principal error least, in a family or a list of them.
 
     The error is the 2-norm of the leading error terms, or a multistep method's |C(p+1)/σ(1)|.
-    `bounds` maps parameters to (low, high). Stability plays no part.
+    `bounds` maps parameters to (low, high), with None for an open end; by default a symbol keeps
+    the sign that it is assumed to have. Stability plays no part.
 
     >>> from stepsmith import derive
     >>> least_error(derive.runge_kutta([[], [None]], [None, None], order=2)).c
@@ -34,7 +35,9 @@ def least_error(family: Any, bounds: Mapping[Any, Any] | None = None) -> Any:
     The parameters are the simplest fractions that come within 10^-12 of it, so the result is an
     exact member of the family and has its order.
     """
-    tables = [method(t, Table) for t in (family if isinstance(family, list | tuple) else [family])]
+    tables = [
+        table_of(t, Table) for t in (family if isinstance(family, list | tuple) else [family])
+    ]
     if not any(table.parameters for table in tables) and len(tables) < 2:
         raise TableError("there is nothing to choose: give a table with parameters, or several")
     limits = {str(name): _interval(name, pair) for name, pair in dict(bounds or {}).items()}
@@ -50,10 +53,20 @@ def least_error(family: Any, bounds: Mapping[Any, Any] | None = None) -> Any:
 
 def _interval(name: Any, pair: Any) -> tuple[float, float]:
     given = listed(f"the bounds of {name}", pair)
-    ends = [float(x if x in (-np.inf, np.inf) else number(x, "bounds")) for x in given]
-    if len(ends) != 2 or not ends[0] < ends[1]:
-        raise TableError(f"the bounds of {name} must be (low, high), with low below high")
-    return ends[0], ends[1]
+    filled = (far if x is None else x for x, far in zip(given, (-np.inf, np.inf), strict=False))
+    ends = [x if x in (-np.inf, np.inf) else number(x, "bounds") for x in filled]
+    if (
+        len(given) != 2
+        or not all(getattr(x, "is_number", True) for x in ends)
+        or not ends[0] < ends[1]
+    ):
+        raise TableError(f"the bounds of {name} must be numbers (low, high), with low below high")
+    return float(ends[0]), float(ends[1])
+
+
+def _assumed(symbol: Any) -> tuple[float, float]:
+    """The bounds that a symbol's sign sets."""
+    return 0 if symbol.is_nonnegative else -np.inf, 0 if symbol.is_nonpositive else np.inf
 
 
 def _terms(table: Any, order: int) -> list[Any]:
@@ -85,7 +98,7 @@ def _best(table: Table, order: int, limits: dict[str, Any]) -> tuple[float, Tabl
 
     if not slots:
         return error(np.zeros(0)), table, {}
-    low, high = np.array([limits.get(str(x), (-np.inf, np.inf)) for x in table.parameters]).T
+    low, high = np.array([limits.get(str(x), _assumed(x)) for x in table.parameters]).T
     with np.errstate(all="ignore"):
         found = sorted(_descents(residuals, low, high), key=lambda pair: pair[0])
         least = found[0][0] * (1 + 1e-12) + 1e-26

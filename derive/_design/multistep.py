@@ -67,6 +67,9 @@ def multistep(alpha: Any, beta: Any, *, order: int | None = None) -> Multistep:
     for k, line in echelon(conditions[: reached + scaling + 1]).items():
         terms = zip(line[k + 1 :], [*unknowns[k + 1 :], 1], strict=True)
         solution[unknowns[k]] = -sum(to_sympy(x) * unknown for x, unknown in terms)
+    for x, value in solution.items():
+        if sympy.check_assumptions(value, x) is False:
+            raise TableError(f"order {reached} needs {x} = {value}, against what is assumed of {x}")
     left, right = exact_rows([[e.xreplace(solution) for e in part] for part in (left, right)])
     left, right = ([x / left[-1] for x in part] for part in (left, right))
     proved = next(q for q in range(2 * steps + 2) if error_coefficient(left, right, q + 1))

@@ -26,10 +26,16 @@ class Requirements(NamedTuple):
 
 
 class _ForestOnNodes(Forest):
-    """Leaves bring c in place of the row sums, which keeps the conditions short."""
+    """Under C(level), a branch t that small brings c^|t|/γ(t): the conditions stay short."""
+
+    def __init__(self, tableau: Tableau, level: int, *, any_matrix: bool) -> None:
+        super().__init__(tableau, any_matrix=any_matrix)
+        self._level = max(1, level)
 
     def _branch(self, size: int) -> np.ndarray:
-        return self.tableau.c[None] if size == 1 else super()._branch(size)
+        if size > self._level:
+            return super()._branch(size)
+        return np.array([self.tableau.c**size / gamma for gamma in self._scions(size).density])
 
 
 def conditions(rows: Rows, asked: Requirements) -> Iterator[tuple[str, Number, Number]]:
@@ -38,7 +44,7 @@ def conditions(rows: Rows, asked: Requirements) -> Iterator[tuple[str, Number, N
     A, b, c = tableau.A, tableau.b, tableau.c
     for i, (total, node) in enumerate(zip(tableau.row_sums, c, strict=True), 1):
         yield f"row {i}", total, node
-    forests = {True: _ForestOnNodes(tableau, any_matrix=True), False: _ForestOnNodes(tableau)}
+    forests = {w: _ForestOnNodes(tableau, asked.C, any_matrix=w) for w in (True, False)}
     for order in range(1, asked.order + 1):
         forest = forests[order <= asked.w_order]
         sides = zip(forest.weights(order, b), forest.targets(order), strict=True)

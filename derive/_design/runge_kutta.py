@@ -52,6 +52,8 @@ def runge_kutta(
     most = 2 * MAX_STAGES + 1
     levels = (count(level, name, 0, most) for name, level in zip("BCD", (B, C, D), strict=True))
     order = count(order, "order", 1, MAX_ORDER)
+    if stiffly_accurate not in (True, False):
+        raise TableError(f"stiffly_accurate must be True or False, not {stiffly_accurate!r}")
     asked = Requirements(order, *levels, bool(stiffly_accurate), _limit(r_infinity))  # pyright: ignore[reportCallIssue]
     if (b_hat is None) != (embedded_order is None):
         raise TableError("give b_hat and embedded_order together")

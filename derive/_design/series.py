@@ -15,7 +15,7 @@ from .. import _proof
 from .._proof.forest import Forest
 from .._proof.rooted_trees import Tree
 from .._proof.scalars import ONE, ZERO, Number, precision, to_sympy
-from .arguments import count, method
+from .arguments import count, table_of
 from .results import order_of
 from .systems import Vector, along, system
 
@@ -39,7 +39,7 @@ def _weights(analysis: Any, order: int) -> dict[Tree, Number]:
     }
 
 
-def error_series(table: Table | str, order: int | None = None) -> sympy.Expr:
+def error_series(method: Table | str, order: int | None = None) -> sympy.Expr:
     """The error of one step from exact values, up to h^order; by default its first two orders.
 
     For a multistep method it is Σ alpha_j u(t + jh) - h Σ beta_j u'(t + jh). For a one-step method
@@ -51,7 +51,7 @@ def error_series(table: Table | str, order: int | None = None) -> sympy.Expr:
     >>> error_series("midpoint", 3)
     h**3*(f'(f'(f))/6 + f''(f, f)/24) + O(h**4)
     """
-    given = method(table, Table)
+    given = table_of(method, Table)
     if not isinstance(given, Multistep | OneStep):
         raise TableError(f"there is no error series for a {given.kind} table")
     report, h = _proof.verify(given), _step_size(given.parameters)
@@ -80,7 +80,7 @@ def _written_differential(tree: Tree) -> Any:
 
 
 def modified_equation(
-    table: Table | str, rhs: Any, state: Any, order: int, *, time: sympy.Symbol | None = None
+    method: Table | str, rhs: Any, state: Any, order: int, *, time: sympy.Symbol | None = None
 ) -> Vector:
     """The right-hand side f + h f1 + ... + h^order f_order whose flow a one-step method follows.
 
@@ -91,7 +91,7 @@ def modified_equation(
     >>> modified_equation("euler", [y**2], [y], 2)
     (3*h**2*y**4/2 - h*y**3 + y**2,)
     """
-    given = method(table, Table)
+    given = table_of(method, Table)
     if not isinstance(given, OneStep):
         raise TableError(f"a modified equation needs a one-step method, not a {given.kind} table")
     field, symbols = system(rhs, state, time)

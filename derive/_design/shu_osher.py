@@ -14,8 +14,8 @@ from ...methods._entry import entry
 from ...methods._limits import STAGES
 from .. import _proof
 from .._proof.rounding import Rounding
-from .._proof.scalars import ONE, ZERO, rational
-from .arguments import count, method, number, numbers
+from .._proof.scalars import ONE, ZERO, precision, rational
+from .arguments import count, number, numbers, table_of
 from .linear import Rows, exact_rows, solved, sympy_rows, transposed
 from .results import with_order
 
@@ -60,7 +60,7 @@ def _butcher(alpha: Rows, beta: Rows) -> RungeKutta:
     return RungeKutta(A, b)
 
 
-def to_shu_osher(table: RungeKutta | str, r: Any = None) -> tuple[Any, Any]:
+def to_shu_osher(method: RungeKutta | str, r: Any = None) -> tuple[Any, Any]:
     """Matrices alpha and beta of s + 1 rows, in the form that `from_shu_osher` takes.
 
     Each stage is made of y and of Euler steps of size h/r. By default r is the SSP coefficient,
@@ -69,8 +69,12 @@ def to_shu_osher(table: RungeKutta | str, r: Any = None) -> tuple[Any, Any]:
     >>> to_shu_osher("heun2")[0].tolist()
     [[0, 0], [1, 0], [1/2, 1/2]]
     """
-    original = method(table, RungeKutta)
-    radius = _proof.verify(original).ssp_coefficient if r is None else number(r, "r")
+    original = table_of(method, RungeKutta)
+    report = _proof.verify(original)
+    with precision(report._analysis.bits):
+        if any(report._analysis.tableau.node_defects):  # pyright: ignore[reportAttributeAccessIssue]
+            raise TableError("the Shu-Osher form has no nodes, so c must be the row sums of A")
+    radius = report.ssp_coefficient if r is None else number(r, "r")
     if radius is None:
         raise TableError("the SSP coefficient of this table is not decided; give r")
     radius = sympy.S.One if radius is sympy.oo else number(radius, "r")
@@ -83,11 +87,7 @@ def to_shu_osher(table: RungeKutta | str, r: Any = None) -> tuple[Any, Any]:
     if not any(K[0]):  # the first stage is y itself
         alpha[1:] = [[ONE - sum(line[1:]), *line[1:]] for line in alpha[1:]]
     forms = [sympy.ImmutableMatrix(sympy_rows(part)) for part in (alpha, beta)]
-    if (
-        rounding := None
-        if _proof.verify(original).exact
-        else Rounding.of(original._given, original.digits)
-    ):
+    if not report.exact and (rounding := Rounding.of(original._given, original.digits)):
         digits = rounding.digits
         noise = sympy.Rational(100, 10**digits)
         forms = [m.applyfunc(lambda x: x.n(digits) if abs(x) > noise else 0) for m in forms]

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import count as upwards
-from math import floor, log2, log10
+from math import floor, log10
 from typing import Any
 
 from ...methods import RungeKutta, TableError
@@ -17,8 +17,8 @@ from .. import _proof
 from .._proof.rounded import Rounded, central
 from .._proof.scalars import ONE, ZERO, Number, array, precision, to_sympy
 from .._proof.tableau import Tableau
-from .arguments import count, method
-from .linear import Rows, echelon, inner
+from .arguments import table_of
+from .linear import Rows, echelon
 from .results import order_of
 
 # A rounded number counts as zero within this many times what rounding explains.
@@ -26,11 +26,11 @@ _MARGIN = 100
 _SPARE_BITS = 1000
 
 
-class _Stages:
+class StageSpace:
     """A table's stages, with a basis of the order conditions on weights for them."""
 
-    def __init__(self, table: RungeKutta | str) -> None:
-        self.table = method(table, RungeKutta)
+    def __init__(self, method: RungeKutta | str) -> None:
+        self.table = table_of(method, RungeKutta)
         self.order, self.size = order_of(self.table), self.table.stages
         if not self.order:
             raise TableError("the method is not consistent")
@@ -96,60 +96,12 @@ def _more_doubtful(x: Number) -> Number:
     return Rounded(x.value.mid(), x.changes * _MARGIN) if isinstance(x, Rounded) else x
 
 
-def _particular(system: dict[int, list[Number]], size: int, column: int) -> list[Number]:
+def particular(system: dict[int, list[Number]], size: int, column: int) -> list[Number]:
     """The solution that uses the earliest stages."""
     return [system[j][column] if j in system else ZERO for j in range(size)]
 
 
-def with_embedded(table: RungeKutta | str, order: int | None = None) -> RungeKutta:
-    """The table with an embedded row of the highest order that its stages allow, or of `order`.
-
-    The row differs from b in its leading error. Of several, the one on the earliest stages is
-    taken. No stage is added, and nothing is asked of the row's stability.
-
-    >>> pair = with_embedded("rk4")
-    >>> pair.b_hat, pair.embedded_order
-    ((0, 1, 0, 0), 2)
-    """
-    stages = _Stages(table)
-    wanted = None if order is None else count(order, "order", 1, 1000)
-    with precision(stages.bits):
-        systems: list[dict[int, list[Number]]] = [{}]
-        while stages.size not in systems[-1] and (wanted is None or len(systems) < wanted + 2):
-            q = len(systems)
-            new = [[*v, g / q] for *v, g in stages.conditions(q)]
-            systems.append(echelon([*systems[-1].values(), *new]))
-        for q in range(len(systems) - 2, (wanted or 1) - 1, -1):
-            for row in _candidates(stages, systems[q], q):
-                if _estimates(row, stages, systems[q + 1], q):
-                    made = stages.having(b_hat=list(map(stages.written, row)), embedded_order=q)
-                    return stages.checked(made, "embedded_order", q, [row])
-    raise TableError(f"these stages allow no embedded row of order {wanted or '1 or more'}")
-
-
-def _candidates(stages: _Stages, system: dict[int, list[Number]], order: int) -> Iterator[Any]:
-    s, b = stages.size, stages.tableau.b
-    simplest = _particular(system, s, s)
-    if order > stages.order or not stages.table._nodal:
-        yield simplest
-    for free in (j for j in range(s) if j not in system):
-        change = -array(_particular(system, s, free))
-        change[free] = ONE
-        if not stages.table.parameters:  # weights about 1/16 apart, as in published pairs
-            size = abs(stages.having(b_hat=list(map(stages.written, change))).floats().b_hat).max()
-            change = change * (ONE * 2) ** -round(log2(16 * size))
-        yield (array(simplest) if order > stages.order else b) + change
-
-
-def _estimates(row: Any, stages: _Stages, higher: dict[int, list[Number]], order: int) -> bool:
-    """Whether the row has just this order, and b has not the very same error terms."""
-    difference = array(row) - stages.tableau.b
-    if not any(inner(v, row) - g for *v, g in higher.values()):
-        return False
-    return order != stages.order or any(inner(v, difference) for *v, _ in higher.values())
-
-
-def with_interpolant(table: RungeKutta | str) -> RungeKutta:
+def with_interpolant(method: RungeKutta | str) -> RungeKutta:
     """The table with a continuous interpolant of the highest order that its stages allow.
 
     The weights b(θ) have order q if b(θ)·Φ(t) = θ^|t|/γ(t) for all trees of up to q vertices, and
@@ -159,7 +111,7 @@ def with_interpolant(table: RungeKutta | str) -> RungeKutta:
     >>> dense.order, dense.weights
     (2, ((1, -1/2), (0, 1/2)))
     """
-    stages = _Stages(table)
+    stages = StageSpace(method)
     s, b = stages.size, stages.tableau.b
     with precision(stages.bits):
         system: dict[int, list[Number]] = {}
@@ -170,7 +122,7 @@ def with_interpolant(table: RungeKutta | str) -> RungeKutta:
             if max(wider) >= s:
                 break
             system, order = wider, q
-        powers = [array(_particular(system, s, s + k)) for k in range(order - 1)]
+        powers = [array(particular(system, s, s + k)) for k in range(order - 1)]
         weights = [list(row) for row in zip(*powers, b - sum(powers, b * 0), strict=True)]
         dense = {"order": order, "weights": [list(map(stages.written, row)) for row in weights]}
         return stages.checked(stages.having(dense=dense), "interpolant_order", order, weights)

@@ -11,11 +11,12 @@ from flint import fmpq_mat
 from ...methods import Table, TableError
 from .. import _proof
 from .._proof.scalars import precision, rational, to_sympy
-from .arguments import method
+from .arguments import table_of
 from .systems import expression, listed, system, vector
 
 _DIGITS = 60  # to which irrational entries are taken
 _SHOWN = 15
+_ON_AXIS = 10  # a float this many digits below the imaginary part is rounding
 
 
 class Stiffness(NamedTuple):
@@ -78,25 +79,38 @@ def _eigenvalues(matrix: Any) -> list[Any]:
     return found
 
 
-def largest_stable_step(table: Table | str, eigenvalues: Any) -> sympy.Expr:
+def _parts(eigenvalue: Any) -> tuple[Any, Any]:
+    """Re λ and Im λ. Computed in floats, an imaginary eigenvalue has a real part of either sign."""
+    z = expression(eigenvalue, "eigenvalues")
+    if not z.is_number:
+        raise ValueError(f"eigenvalues must be numbers, not {z}")
+    x, y = z.as_real_imag()
+    computed = not isinstance(eigenvalue, sympy.Basic) or eigenvalue.has(sympy.Float)
+    return (sympy.S.Zero if computed and abs(x) < abs(y) / 10**_ON_AXIS else x), y
+
+
+def largest_stable_step(method: Table | str, eigenvalues: Any) -> sympy.Expr:
     """The largest h up to which hλ stays in the stability region for each given eigenvalue λ.
 
     It is `oo` if there is no bound, and 0 if no step is stable. Eigenvalues with a positive real
-    part are left out, as the solution itself grows there. The result is exact where that is short.
+    part are left out, as the solution itself grows there; floats with |Re λ| < 1e-10 |Im λ| count
+    as imaginary. The result is exact where that is short.
 
     >>> largest_stable_step("euler", [-200, -1]), largest_stable_step("rk4", [2j])
     (1/100, sqrt(2))
     """
-    given = method(table, Table)
+    given = table_of(method, Table)
     if given.parameters:
         raise TableError("the table has free parameters; give them values")
     spectrum = eigenvalues.eigenvalues if isinstance(eigenvalues, Stiffness) else eigenvalues
-    points = {expression(z, "eigenvalues") for z in listed(spectrum)}
-    if not points or not all(z.is_number for z in points):
+    if len(shape := getattr(spectrum, "shape", ())) > 1 and min(shape) > 1:
+        raise ValueError("eigenvalues must be a list of numbers, not a matrix; see `stiffness`")
+    points = set(map(_parts, listed(spectrum)))
+    if not points:
         raise ValueError("eigenvalues must be one or more numbers")
     # Along one ray, only the farthest eigenvalue matters.
     rays: dict[Any, Any] = {}
-    for x, y in (z.as_real_imag() for z in points):
+    for x, y in points:
         if x <= 0 and (size := max(-x, abs(y))) != 0:
             direction = x / size, abs(y) / size
             rays[direction] = max(size, rays.get(direction, 0))
@@ -112,4 +126,4 @@ def largest_stable_step(table: Table | str, eigenvalues: Any) -> sympy.Expr:
         steps.append(step if exact else step.evalf(_SHOWN))
     step = min(steps, key=lambda h: h.evalf(30))
     long = any(max(abs(q.p), q.q) > 10**9 for q in step.atoms(sympy.Rational))
-    return step.evalf(_SHOWN) if long or step.has(sympy.CRootOf) else step
+    return step.evalf(_SHOWN) if long or step.has(sympy.CRootOf, sympy.Float) else step

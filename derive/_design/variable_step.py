@@ -10,14 +10,14 @@ import sympy
 from ...methods import Multistep, TableError
 from .._proof.polynomials import Poly
 from .._proof.scalars import ONE, ZERO, to_sympy
-from .arguments import Symbols, method, numbers
+from .arguments import Symbols, numbers, table_of
 from .linear import exact_rows, tidy
 from .multistep import Stencil
 
 MAX_SYMBOLIC_STEPS = 7
 
 
-def variable_step(table: Multistep | str, ratios: Any = None) -> Stencil:
+def variable_step(method: Multistep | str, ratios: Any = None) -> Stencil:
     """(alpha, beta) of an Adams, Nyström, Milne-Simpson or BDF method when the steps vary.
 
     In Σ alpha_j y(n+j) = h Σ beta_j f(n+j), h is the newest step. `ratios` lists each step over the
@@ -30,7 +30,7 @@ def variable_step(table: Multistep | str, ratios: Any = None) -> Stencil:
     >>> variable_step("bdf2", [2]).alpha
     (4/5, -9/5, 1)
     """
-    fixed = method(table, Multistep)
+    fixed = table_of(method, Multistep)
     k = fixed.steps
     given = [None] * (k - 1) if ratios is None else numbers(ratios, "ratios")
     if len(given) != k - 1:
@@ -60,13 +60,15 @@ def _on_grid(fixed: Multistep, ratios: list[Any]) -> Stencil:
         return Stencil((*alpha, sympy.S.One), (*fixed.beta[:-1], _product([scale])))
 
     start = times[next(j for j, a in enumerate(fixed.alpha) if a)]
-    used, beta = [t for t, b in zip(times, fixed.beta, strict=True) if b], []
-    for t, b in zip(times, fixed.beta, strict=True):
+    # Every past slope takes part, also one whose weight happens to vanish on an even grid.
+    used, beta = times if fixed.beta[-1] else times[:-1], []
+    for t in used:
         others, nodal = [u for u in used if u is not t], Poly([ONE])
         for u in others:
             nodal = nodal * Poly([-u, ONE])
         integral = -start * Poly(c / (n + 1) for n, c in enumerate(nodal))(start)
-        beta.append(_product([integral, *(ONE / (t - u) for u in others)]) if b else b)
+        beta.append(_product([integral, *(ONE / (t - u) for u in others)]))
+    beta += [sympy.S.Zero] * (len(times) - len(used))
     alpha = [sympy.Integer((t is times[-1]) - (t is start)) for t in times]
     return Stencil(tuple(alpha), tuple(beta))
 

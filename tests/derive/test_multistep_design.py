@@ -1,6 +1,7 @@
 """Multistep methods by undetermined coefficients."""
 
 from fractions import Fraction
+from itertools import pairwise
 
 import pytest
 import sympy
@@ -146,3 +147,17 @@ def test_order_of_a_predictor_corrector(p, q, m, final):
 def test_interval_of_a_predictor_corrector(corrector, final, interval):
     scheme = derive.predictor_corrector("ab2", corrector, final_evaluation=final)
     assert derive.verify(scheme).real_interval == interval
+
+
+@pytest.mark.parametrize(("name", "degree"), [("nystrom2", 2), ("milne-simpson3", 4)])
+def test_a_weight_that_vanishes_on_an_even_grid_returns_on_an_uneven_one(name, degree):
+    times = [-5, -3, -1, 0][-degree // 2 - 2 :]
+    steps = [sympy.Integer(b - a) for a, b in pairwise(times)]
+    alpha, beta = derive.variable_step(name, [b / a for a, b in pairwise(steps)])
+    values = sum(a * t**degree for a, t in zip(alpha, times, strict=True))
+    assert values == sum(b * degree * t ** (degree - 1) for b, t in zip(beta, times, strict=True))
+
+
+def test_a_solution_against_a_symbols_assumptions_is_refused():
+    with pytest.raises(ValueError, match="order 2 needs q = 1/2"):
+        derive.multistep([-1, 1], [None, sympy.Symbol("q", negative=True)])

@@ -1,5 +1,6 @@
 """Embedded rows, interpolants, compositions, extrapolation, and Chebyshev and SSP methods."""
 
+import numpy as np
 import pytest
 import sympy
 from sympy import Rational as R
@@ -18,7 +19,8 @@ z = sympy.Symbol("z")
         ("fehlberg45", 5, 3),
         ("pd8", 7, 5),
         ("crouzeix", 2, 2),
-        ("lobatto-iiib2", 1, 1),
+        ("lobatto-iiib3", 1, 2),
+        ("esdirk4", 3, 4),
         ("gauss9", 8, 9),
         ("tsit5", 4, 4),
     ],
@@ -34,6 +36,29 @@ def test_the_highest_orders_that_the_stages_allow(name, embedded, interpolant):
 
 def test_an_embedded_row_of_a_given_order():
     assert derive.verify(derive.with_embedded("dp5", 3)).embedded_order == 3
+
+
+def test_a_row_of_the_methods_own_order_is_given_only_on_request():
+    assert derive.with_embedded("ssprk42").embedded_order == 1
+    assert derive.verify(derive.with_embedded("ssprk42", 2)).embedded_order == 2
+
+
+@pytest.mark.parametrize("name", ["esdirk4", "kvaerno4"])
+def test_an_implicit_pairs_estimate_stays_bounded(name):
+    pair = derive.with_embedded(name).floats()
+    stages = np.linalg.solve(np.eye(len(pair.b)) + 1e6 * pair.A, np.ones(len(pair.b)))
+    assert 1e-3 < abs(1e6 * (pair.b_hat - pair.b) @ stages) < 10
+
+
+@pytest.mark.parametrize(("name", "order"), [("butcher6", 4), ("lobatto-iiib2", 1)])
+def test_a_blind_estimate_is_announced(name, order):
+    with pytest.warns(UserWarning, match="sees no error"):
+        assert derive.verify(derive.with_embedded(name)).embedded_order == order
+
+
+def test_a_method_may_be_a_file(tmp_path):
+    methods.save(methods.get("heun3"), tmp_path / "mine.toml")
+    assert derive.adjoint(method=tmp_path / "mine.toml") == derive.adjoint("heun3")
 
 
 def test_a_repeated_stage_gives_no_estimate():
@@ -159,6 +184,7 @@ def test_a_linearly_implicit_method_keeps_the_stability_function(name):
         (lambda: derive.linearly_implicit("gauss2"), "diagonally implicit"),
         (lambda: derive.from_shu_osher([[1], [0.5, 0.25]], [[1], [0, 0.5]]), "row 2 of alpha"),
         (lambda: derive.from_shu_osher([[1]], [[1], [1]]), "rows"),
+        (lambda: derive.to_shu_osher("lobatto-iiib2"), "row sums"),
         (lambda: derive.runge_kutta_chebyshev(5, damping=-1), "damping"),
         (lambda: derive.predictor_corrector("am2", "am2"), "explicit"),
     ],

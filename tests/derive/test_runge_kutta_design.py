@@ -94,6 +94,21 @@ def test_four_stages_on_given_nodes(nodes, families):
     assert all(derive.order(family) == 4 for family in found)
 
 
+def test_unnamed_unknowns_leave_the_nodes_as_parameters():
+    assert [x.name for x in explicit(4, 4)[0].parameters] == ["c2", "c3"]
+    assert [x.name for x in sdirk(2, 2)[0].parameters] == ["c2", "gamma"]
+    (named, _) = derive.runge_kutta([["g"], ["a", "g"]], [None] * 2, order=2)
+    assert [x.name for x in named.parameters] == ["a", "g"]
+
+
+def test_a_rounded_entry_does_not_silently_rule_out_all_methods():
+    with pytest.warns(UserWarning, match='give it as "1/3"') as caught:
+        assert derive.runge_kutta([[], [1 / 3], [0, "2/3"]], [None] * 3, order=3) == []
+    assert caught[0].filename == __file__
+    with pytest.warns(UserWarning, match="0.2113248654 in nodes"):
+        assert derive.collocation([0.2113248654, 0.7886751346]).order == 2
+
+
 def test_order_barriers():
     assert explicit(3, 4) == explicit(2, 3) == explicit(4, 5) == []
 
@@ -155,6 +170,12 @@ def test_simplifying_assumptions():
     assert (radau_ia.A, radau_iia.A) == (derive.radau_ia(2).A, derive.radau_iia(2).A)
 
 
+def test_condition_c_makes_a_full_tableau_of_three_stages_solvable():
+    found = derive.runge_kutta([[None] * 3] * 3, [None] * 3, order=6, C=3)
+    assert len(found) == 6  # one for each order of the stages
+    assert sum(t.floats().A.tolist() == derive.gauss(3).floats().A.tolist() for t in found) == 1
+
+
 def test_dormand_and_princes_pair_follows_from_their_choices():
     dp5, _ = methods.get("dp5"), None
     A, b, b_hat = [[_] * i for i in range(7)], [_, 0, _, _, _, _, 0], [_, 0, _, _, _, _, "1/40"]
@@ -190,7 +211,9 @@ def test_ode23s_from_its_conditions():
 
 def test_least_error():
     assert derive.least_error(explicit(2, 2)).c == (0, R(2, 3))
-    assert derive.least_error(explicit(2, 2), {"a21": (0.1, "1/2")}).c == (0, R(1, 2))
+    assert derive.least_error(explicit(2, 2), {"c2": (0.1, "1/2")}).c == (0, R(1, 2))
+    assert derive.least_error(explicit(2, 2), {"c2": (1, None)}).c == (0, 1)
+    assert derive.least_error(RungeKutta([[sympy.Symbol("x", nonpositive=True)]], [1])).c == (0,)
     assert derive.least_error(RungeKutta([[theta]], [1])).order == 2
     assert derive.least_error(
         derive.multistep([a - 1, -a, 1], [0, 0, None], order=1)
@@ -211,6 +234,9 @@ def test_least_error():
         (lambda: derive.runge_kutta([[]], [None], order=1, time_limit=0), "time_limit"),
         (lambda: derive.runge_kutta([[]], [None], order=1, r_infinity="x"), "r_infinity"),
         (lambda: derive.runge_kutta([[], ["x**3 + y**3 + x*x*y*y"]], [0, 1], order=2), "bound by"),
+        (lambda: derive.runge_kutta([[sympy.Dummy("a")]], [sympy.Dummy("a")], order=1), "both"),
+        (lambda: derive.runge_kutta([[sympy.Symbol("a", real=False)]], [1], order=1), "real"),
+        (lambda: derive.runge_kutta([[None]], [1], order=1, stiffly_accurate="no"), "True or"),
         (lambda: derive.rosenbrock([[None]], [1], [[None]], order=1), "strictly lower"),
         (lambda: derive.least_error("rk4"), "nothing to choose"),
         (lambda: derive.least_error(explicit(2, 2), {"q": (0, 1)}), "not a parameter"),
