@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from itertools import combinations
 from typing import Any
 
 import sympy
+from sympy.core.relational import Relational
 from sympy.simplify.fu import TR8
 
+from .characteristic import root_parts
 from .systems import Vector, expression, system, vector
 from .time_limit import within
 
 TIME_LIMIT = 30  # seconds: SymPy may search for an integral without end
+_KINKS = sympy.Heaviside, sympy.Abs, sympy.sign
 
 
 def closed_form(rhs: Any, state: Any, time: sympy.Symbol, y0: Any, t0: Any = 0) -> Vector:
@@ -24,6 +27,8 @@ def closed_form(rhs: Any, state: Any, time: sympy.Symbol, y0: Any, t0: Any = 0) 
     >>> closed_form([v, sympy.cos(t) - x], [x, v], t, [0, 0])[0]
     t*sin(t)/2
     """
+    if time is None:
+        raise TypeError("time must be a SymPy symbol, not None")
     field, symbols = system(rhs, state, time)
     matrix = sympy.Matrix(field).jacobian(symbols).applyfunc(sympy.cancel)
     forcing = sympy.Matrix(field).xreplace(dict.fromkeys(symbols, sympy.S.Zero))
@@ -32,7 +37,15 @@ def closed_form(rhs: Any, state: Any, time: sympy.Symbol, y0: Any, t0: Any = 0) 
             "a closed form needs equations that are linear, with constant coefficients"
         )
     start = sympy.Matrix(vector(y0, "y0", len(symbols)))
-    task = matrix, forcing, time, start, expression(t0, "t0")
+    t0 = expression(t0, "t0")
+    if start.has(time, *symbols) or t0.has(time, *symbols):
+        raise ValueError("y0 and t0 must not depend on the time or the state")
+    if corner := next((x for x in _corners(forcing, time) if not x.is_polynomial(time)), None):
+        # SymPy would keep only the first period of |sin t|, and say nothing.
+        raise ValueError(f"the forcing switches where {corner} = 0, which is no polynomial")
+    task = matrix, forcing, time, start, t0
+    if _is_quick(matrix, forcing, time):
+        return _vary_constants(*task)
     try:
         return within(TIME_LIMIT, _vary_constants, *task)
     except TimeoutError:
@@ -44,30 +57,63 @@ def _switches(field: Vector) -> set[Any]:
     return sympy.Tuple(*field).atoms(sympy.Piecewise)
 
 
+def _corners(forcing: Any, time: sympy.Symbol) -> list[Any]:
+    """Expressions at whose zeros the forcing changes its formula."""
+    found = [f.args[0] for f in forcing.atoms(*_KINKS, sympy.DiracDelta)]
+    found += [
+        x - y for f in forcing.atoms(sympy.Min, sympy.Max) for x, y in combinations(f.args, 2)
+    ]
+    found += [test.lhs - test.rhs for test in forcing.atoms(Relational)]
+    return [x for x in found if x.has(time) and not x.has(*_KINKS)]
+
+
+def _is_quick(matrix: Any, forcing: Any, time: sympy.Symbol) -> bool:
+    """Whether the problem is small and needs no search for integrals, and so no time limit."""
+    return (
+        matrix.rows <= 4
+        and all(x.is_Rational for x in matrix)
+        and all(factor.degree() <= 2 for factor, _ in matrix.charpoly().factor_list()[1])
+        and sympy.count_ops(forcing) <= 30
+        and all(p.exp.is_Integer and abs(p.exp) <= 4 for p in forcing.atoms(sympy.Pow))
+        and all(
+            not term.has(time) or _integrated_wave(term.as_independent(time)[1], time) is not None
+            for f in forcing
+            for term in sympy.Add.make_args(f.expand(deep=False))
+        )
+    )
+
+
 def _vary_constants(matrix: Any, forcing: Any, time: sympy.Symbol, y0: Any, t0: Any) -> Vector:
-    t = sympy.Dummy("t", real=True)
+    t, end = sympy.Dummy("t", real=True), sympy.Dummy("end", real=True)
     flow, roots = _exponential(matrix, t)
-    integrand = (flow.subs(t, -t) * forcing.subs(time, t)).applyfunc(_as_sum)
+    # Where the roots stay as symbols, a product of two flows is huge, as nothing in it cancels.
+    pivot = end if roots else sympy.S.Zero
+    integrand = (flow.subs(t, pivot - t) * forcing.subs(time, t)).applyfunc(_as_sum)
     primitive = integrand.applyfunc(
         lambda f: sympy.Add(*(_primitive(term, t) for term in sympy.Add.make_args(f)))
     )
     if primitive.has(sympy.Integral):
         raise ValueError("the forcing leads to an integral that has no closed form")
-    constants = flow.subs(t, -t0) * y0 - primitive.subs(t, t0)
+    # Up to its singularity, a logarithm keeps the sign that it starts with; so real stays real.
+    negative = (f for f in primitive.atoms(sympy.log) if f.args[0].subs(t, t0).is_negative)
+    flipped = {f: sympy.log(-f.args[0]) + sympy.pi * sympy.I for f in negative}
+    primitive = primitive.xreplace(flipped)
+    constants = flow.subs(t, pivot - t0) * y0 - primitive.subs(t, t0)
     if constants.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
         raise ValueError(f"the forcing cannot be integrated from {time} = {t0}")
-    solution = flow * (constants + primitive)
-    # Multiplying out gains nothing where the roots stay as symbols.
-    tidy: Any = solution if roots else (_collect(_as_sum(y), t) for y in solution)
-    return tuple(y.xreplace(roots | {t: time}) for y in tidy)
+    if roots:
+        whole: Any = (constants + primitive).xreplace({end: time, t: time})
+        return tuple(y.xreplace(roots) for y in whole)
+    tidy: Any = (_collect(_as_sum(y), t) for y in flow * (constants + primitive))
+    return tuple(y.xreplace({t: time}) for y in tidy)
 
 
 def _primitive(term: Any, t: sympy.Symbol) -> Any:
     constant, varying = term.as_independent(t, as_Add=False)
     if (wave := _integrated_wave(varying, t)) is not None:
         return constant * wave
-    if varying.has(sympy.Heaviside, sympy.Abs, sympy.sign):  # by pieces, the result is continuous
-        varying = varying.rewrite([sympy.Heaviside, sympy.Abs, sympy.sign], sympy.Piecewise)
+    if varying.has(*_KINKS):  # by pieces, the result is continuous
+        varying = varying.rewrite(list(_KINKS), sympy.Piecewise)
     return constant * sympy.integrate(sympy.powsimp(varying), t, conds="none")
 
 
@@ -89,9 +135,13 @@ def _integrated_wave(term: Any, t: sympy.Symbol) -> Any:
         elif factor != 1:
             return None
     a, b = (sympy.expand(sympy.diff(part, t)) for part in (exponent, angle))
-    if a.has(t) or b.has(t) or a == b == 0:
+    if a.has(t) or b.has(t):
         return None
     total, size = 0, sympy.expand(a**2 + b**2)
+    if size == 0:  # no exponential is left, or a complex one in resonance with the wave
+        whole = sympy.expand(term.rewrite([sympy.sin, sympy.cos], sympy.exp) if b else term)
+        parts = (part.as_independent(t, as_Add=False) for part in sympy.Add.make_args(whole))
+        return sum(c * (_integrated_wave(f, t) if b else sympy.integrate(f, t)) for c, f in parts)
     for power in range(k, -1, -1):
         P, Q = (a * P - b * Q) / size, (b * P + a * Q) / size
         total += t**power * sympy.exp(exponent) * (P * sympy.cos(angle) + Q * sympy.sin(angle))
@@ -108,9 +158,10 @@ def _collect(value: Any, time: sympy.Symbol) -> sympy.Expr:
     """One term for each function of time."""
     terms: dict[Any, Any] = {}
     for term in sympy.Add.make_args(value):
-        constant, varying = sympy.powsimp(sympy.factor_terms(term)).as_independent(
-            time, as_Add=False
-        )
+        constant, varying = term.as_independent(time, as_Add=False)
+        if varying.has(sympy.Add) or len(varying.atoms(sympy.exp, sympy.Pow)) > 1:
+            split = sympy.powsimp(sympy.factor_terms(varying)).as_independent(time, as_Add=False)
+            constant, varying = constant * split[0], split[1]
         terms[varying] = terms.get(varying, 0) + constant
     return sympy.Add(*(_shorten(constant) * varying for varying, constant in terms.items()))
 
@@ -135,7 +186,7 @@ def _exponential(matrix: Any, time: sympy.Symbol) -> tuple[Any, dict[Any, Any]]:
         residue = sympy.diff(sympy.exp(shift * time) / cofactor, shift, times - 1).subs(shift, 0)
         top, bottom = sympy.fraction(sympy.together(residue / sympy.factorial(times - 1)))
         residue = sympy.rem(top * sympy.invert(bottom, factor.as_expr(), s), factor.as_expr(), s)
-        for real, imaginary in _roots(factor, roots):
+        for real, imaginary in root_parts(factor, roots):
             if imaginary == 0:
                 response += residue.subs(s, real) * sympy.exp(real * time)
             else:
@@ -149,26 +200,3 @@ def _exponential(matrix: Any, time: sympy.Symbol) -> tuple[Any, dict[Any, Any]]:
         horner = horner * matrix + coefficient * sympy.eye(matrix.rows)
         flow += horner * sympy.diff(response, time, matrix.rows - 1 - k)
     return flow.applyfunc(lambda entry: _collect(sympy.expand(entry), time)), roots
-
-
-def _roots(factor: sympy.Poly, names: dict[Any, Any]) -> Iterator[tuple[Any, Any]]:
-    """Real and imaginary part of each real root, and of one root from each conjugate pair."""
-    coefficients = factor.monic().all_coeffs()
-    if factor.degree() == 1:
-        yield -coefficients[1], 0
-    elif factor.degree() == 2:
-        centre = -coefficients[1] / 2
-        square = sympy.factor(centre**2 - coefficients[2])
-        if square.is_negative or (not square.is_number and square.could_extract_minus_sign()):
-            yield centre, sympy.powdenest(sympy.sqrt(-square), force=True)
-        else:
-            yield from ((centre + sign * sympy.sqrt(square), 0) for sign in (1, -1))
-    elif all(c.is_Rational for c in coefficients):
-        roots: list[Any] = factor.all_roots(radicals=False)
-        real = [root for root in roots if root.is_real]
-        for root in real + roots[len(real) + 1 :: 2]:
-            x, y = sympy.Dummy(real=True), sympy.Dummy(positive=True)
-            names |= {x: sympy.re(root), y: sympy.im(root)}
-            yield x, 0 if root.is_real else y
-    else:
-        raise ValueError(f"the eigenvalues, roots of {factor.as_expr()}, have no closed form")

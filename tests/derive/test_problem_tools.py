@@ -1,5 +1,7 @@
 """First-order form, closed forms, recurrences and stiffness."""
 
+from importlib import import_module
+
 import numpy as np
 import pytest
 import sympy
@@ -36,6 +38,8 @@ def test_a_particular_solution_with_a_logarithm():
         ([v, -4 * x + t * sin(2 * t)], [x, v], [0, 1], 0),
         ([v, -2 * x - 2 * v + t**2 + exp(-t)], [x, v], [1, k], 1),
         ([-y + sympy.Heaviside(t - 1)], [y], [1], 0),
+        ([1 / (t - 2)], [y], [0], 0),
+        ([v, y, n, -x], [x, v, y, n], [1, 0, 0, 0], 0),
     ],
 )
 def test_a_closed_form_solves_its_problem(rhs, state, y0, t0):
@@ -47,11 +51,22 @@ def test_a_closed_form_solves_its_problem(rhs, state, y0, t0):
     assert not sympy.Tuple(*found).has(sympy.I, sympy.Float)
 
 
+def test_a_complex_forcing_in_resonance():
+    found, _ = derive.closed_form([v, exp(sympy.I * t) - x], [x, v], t, [0, 0])
+    assert complex(found.subs(t, 2)) == pytest.approx(
+        np.sin(2) + 0.5j * (np.sin(2) - 2 * np.cos(2))
+    )
+
+
+def test_a_plain_problem_starts_no_second_process(monkeypatch):
+    monkeypatch.setattr(import_module("stepsmith.derive._design.closed_form"), "within", None)
+    assert derive.closed_form([t - y], [y], t, [0]) == (t - 1 + exp(-t),)
+
+
 def test_eigenvalues_that_are_roots_of_a_cubic():
     matrix = np.array([[0, 1, 0], [0, 0, 1], [-1, 0, -1]])
     found = derive.closed_form(matrix @ [x, v, y], [x, v, y], t, [1, 0, 0])[0]
-    numbers = {root: root.eval_approx(20) for root in found.atoms(sympy.CRootOf)}
-    assert float(found.xreplace(numbers).subs(t, 1)) == pytest.approx(expm(matrix)[0, 0])
+    assert float(found.evalf(20).subs(t, 1)) == pytest.approx(expm(matrix)[0, 0])
 
 
 def test_a_recurrence_in_terms_of_its_first_values():
@@ -61,13 +76,22 @@ def test_a_recurrence_in_terms_of_its_first_values():
 
 @pytest.mark.parametrize(
     ("weights", "forcing"),
-    [([1, 1], 0), ([-1, 2], n + 2**n), ([-1, 0], 1), ([R(1, 2)], cos(n)), ([2], n**2 * 2**n)],
+    [
+        ([1, 1], 0),
+        ([-1, 2], n + 2**n),
+        ([-1, 0], 1),
+        ([R(1, 2)], cos(n)),
+        ([2], n**2 * 2**n),
+        ([-1, 1], cos(sympy.pi * n / 3)),
+        ([-1, 0, -2, 0], 0),
+        ([1, 1, 0], 0),
+    ],
 )
 def test_a_recurrence_against_its_terms(weights, forcing):
     order = len(weights)
     values = list(range(1, order + 1))
     equation = Eq(u(n + order), sum(a * u(n + j) for j, a in enumerate(weights)) + forcing)
-    found = derive.solve_recurrence(equation, u(n), values)
+    found = derive.solve_recurrence(equation, u(n), values).evalf(20)
     for m in range(6):
         values.append(equation.rhs.subs(n, m).subs({u(j): x for j, x in enumerate(values)}))
     assert [complex(found.subs(n, m)) for m in range(len(values))] == pytest.approx(
@@ -95,6 +119,7 @@ def test_steps_for_eigenvalues_off_the_real_axis():
     assert derive.largest_stable_step("rk4", [1j, -1j, 0, 5]) == 2 * sqrt(2)
     assert derive.largest_stable_step("euler", np.array([1j])) == 0
     assert derive.largest_stable_step("euler", [-1 + 2j]) == R(2, 5)
+    assert derive.largest_stable_step("rk4", np.array([1e-17 + 2j, 1e-17 - 2j])) == sqrt(2)
     assert derive.largest_stable_step("leapfrog", [-1]) == 0
     assert float(derive.largest_stable_step("euler", [-1 + sqrt(2) * sympy.I])) == pytest.approx(
         2 / 3
@@ -113,6 +138,9 @@ def test_steps_for_eigenvalues_off_the_real_axis():
         (lambda: derive.closed_form([u(t)], [y], t, [1]), "no closed form"),
         (lambda: derive.closed_form([1 / t], [y], t, [1]), "from t = 0"),
         (lambda: derive.first_order(u(t).diff(t) ** 2 - 1, u(t)), "uniquely"),
+        (lambda: derive.closed_form([abs(sin(t)) - y], [y], t, [1]), "switches where"),
+        (lambda: derive.closed_form([y], [y], t, [t]), "must not depend"),
+        (lambda: derive.largest_stable_step("euler", sympy.eye(2)), "not a matrix"),
         (lambda: derive.first_order(u(t) - 1, u(t)), "no derivative"),
         (lambda: derive.first_order(u(t).diff(t) - u(t - 1), u(t)), "delays"),
         (lambda: derive.solve_recurrence(u(n + 1) - u(n) ** 2, u(n)), "linear"),

@@ -92,3 +92,9 @@ def test_refusals_name_the_cause():
         derive.taylor_derivatives(["__import__('os').getcwd()"], [y], 2)
     with pytest.raises(ValueError, match="rhs has 1 entries"):
         derive.taylor_derivatives([y], [x, y], 2)
+
+
+def test_an_absolute_value_is_differentiated_along_the_real_line():
+    speed = sympy.Symbol("speed")
+    _, (second,) = derive.taylor_derivatives([-speed * abs(speed)], [speed], 2)
+    assert second.subs(speed, -3) == -54
