@@ -91,6 +91,7 @@ def from_grid(
         except TableError as error:
             errors.append(error)
     if not readings:
+        errors.append(TableError("the rows make no tableau"))
         raise next((error for error in errors if "cannot read" in str(error)), errors[0])
     best, *others = sorted(readings, key=lambda reading: -reading.score)
     if others and others[0].score == best.score:
@@ -108,7 +109,7 @@ def _ways(lines: list[Line], nodes: bool | None) -> Iterator[tuple[int, bool, bo
     counts = [k for k in rules if k <= 3] if len(rules) < 3 else []
     labelled = [not r.cells[0] or is_weight_label(r.cells[0]) for r in lines]
     if not counts and labelled[-1] and not all(labelled[1:-1] or [False]):
-        counts = [min(labelled[::-1].index(False), 3)]
+        counts = [min([*labelled[:0:-1], False].index(False), 3)]
     for count, has_nodes, headed, short in product(
         counts or (1, 2, 3), (True, False), (True, False), (False, True)
     ):
