@@ -217,7 +217,7 @@ def test_the_first_cell_of_a_weight_row_is_a_claim(text):
         ('format = 2\nA = [[0]]\nb = [1]', "line 1: the file has format 2"),
         ('kind = "imex"\nA = [[0]]\nb = [1]', "line 1: the kind 'imex'"),
         ("Dear reader,\nthere is nothing here.", "no table here"),
-        ("b | 1 2\nb | 1 2", "line 1"),
+        ("b | 3 7\nb | 3 7", "line 1: cannot read"),
         (" \n", "empty"),
     ],
 )  # fmt: skip
