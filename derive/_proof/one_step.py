@@ -44,10 +44,13 @@ class OneStepAnalysis(Analysis):
         return settled(self._stability_function)
 
     def _stability_function(self) -> StabilityFunction:
-        if self.is_exact or not self.reading.rounding:
+        if self.is_exact:
             return StabilityFunction(self.tableau)
-        order = self.autonomous_order().value
-        return StabilityFunction(self.tableau, order, self.reading.rounding.coarsest)
+        return StabilityFunction(self.without_spare_stages(), self.autonomous_order().value)
+
+    def without_spare_stages(self) -> Tableau:
+        """Rounding may hide that the pole of a spare stage cancels."""
+        return self.tableau
 
     @property
     def polynomial(self) -> list[Poly]:

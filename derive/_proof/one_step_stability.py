@@ -16,6 +16,7 @@ from .polynomials import Poly, is_hurwitz
 from .real_roots import Gap, first_negative, reach
 from .reduction import used_stages
 from .root_condition import IMAGINARY_AXIS, Complex, approximate_roots, at, complex_text
+from .rounded import central, is_well_determined
 from .scalars import ONE, ZERO, Number, all_rational, array, dot, identity, sign, to_sympy
 from .sectors import one_step_angle
 from .structure import is_triangular
@@ -46,13 +47,10 @@ def _times_exponential(p: Poly, power: int, direction: int = 1) -> Number:
 
 
 class StabilityFunction:
-    """P/Q in lowest terms, with Q(0) = 1.
+    """P/Q in lowest terms, with Q(0) = 1. A rounded table comes with an `order` to impose."""
 
-    For a rounded table, `order` is imposed, and `digits` says whether there are enough of them to
-    tell a common factor from chance.
-    """
-
-    def __init__(self, tableau: Tableau, order: int = 0, digits: int | None = None) -> None:
+    def __init__(self, tableau: Tableau, order: int | None = None) -> None:
+        self.exact, self.order = order is None, order or 0
         A, b, stage = tableau.linear_part, tableau.b, tableau.ones
         if not isinstance(tableau, NodalTableau):
             used = used_stages(A, b)
@@ -67,12 +65,13 @@ class StabilityFunction:
             stage = dot(A, stage[:, None])[:, 0]
         Q = determinant(A)
         P = Poly(sum((Q[j] * series[k - j] for j in range(k + 1)), ZERO) for k in range(s + 1))
-        if Q.degree > 0 and (digits is None or digits >= 8) and (common := P.gcd(Q)).degree > 0:
-            P, Q = (
-                Poly([ONE, *(c / p[0] for c in list(p)[1:])]) for p in (P // common, Q // common)
-            )
-        self.P = Poly(_times_exponential(Q, k) if k <= order else c for k, c in enumerate(P))
-        self.Q, self.order, self.exact = Q, order, digits is None
+        common = P.gcd(Q)
+        # With rounded numbers, Euclid's algorithm can also end because no digit is left.
+        if common.degree > 0 and is_well_determined(common[0]) and common[0]:
+            common = common * (ONE / common[0])
+            P, Q = (Poly([ONE, *list(p // common)[1:]]) for p in (P, Q))
+        self.P = Poly(_times_exponential(Q, k) if k <= self.order else c for k, c in enumerate(P))
+        self.Q = Q
 
     @cached_property
     def E(self) -> Poly:
@@ -107,7 +106,7 @@ class StabilityFunction:
         on_axis = self.i_stable()
         if not on_axis.value:
             return on_axis
-        if not is_hurwitz(self.Q.mirrored()):
+        if not is_hurwitz(self.Q.mirrored().map(central)):
             pole = min(map(complex, approximate_roots(self.Q)), key=lambda z: z.real)
             return Finding(False, f"R has a pole at z = {complex_text(pole)}")
         poles = "no pole has Re z ≤ 0 (Routh), so the maximum principle applies"

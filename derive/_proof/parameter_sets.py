@@ -29,7 +29,7 @@ def parameter_set(
         return None
     if len(table.parameters) > 1:
         raise Undecided("the table has more than one free symbol")
-    symbol = table.parameters[0]
+    symbol = next(iter(table.parameters))
     entries = [Poly([x]) for x in literal_numbers(table, list(table._written()))]
     cells = list(gaps(_critical(list(deciding()), entries)))
     if len(cells) > _MOST_CRITICAL_VALUES:

@@ -80,13 +80,14 @@ class Reading:
             return settled(self._find_jumps)
 
     def _find_jumps(self) -> dict[str, Jump]:
-        """Digits that are lost through one wrong entry are no rounding, and are not forgiven."""
+        """Digits lost through one wrong entry are no rounding: only a tiny slip is forgiven."""
         if not self.rounding:
             return {}
         jumps = self.survey(self.rounding)
         excess = max(jump.excess for jump in jumps.values())
         usual = 0.003 < excess / self.rounding.allowance < 30  # coarse entries, or doubles
-        if excess < LOST_DIGITS or usual or not self.is_whole_table:
+        coarse = usual and self.rounding.coarsest <= 17
+        if excess < LOST_DIGITS or coarse or not self.is_whole_table:
             return jumps
         from .._mend import suspects
 
@@ -94,7 +95,7 @@ class Reading:
         diagnosis = suspects(self.table, orders["order"], orders.get("embedded_order"))
         if not diagnosis.suspects:
             return jumps
-        self.typo, self.rounding = diagnosis, replace(self.rounding, mistyped=True)
+        self.typo, self.rounding = diagnosis, replace(self.rounding, mistyped=not usual)
         return self.survey(self.rounding)
 
     @cached_property
@@ -158,7 +159,7 @@ class Reading:
             f"there is no clear jump in the residuals after {key.replace('_', ' ')} {jump.order}: "
             f"{printed} digits are too few to be sure of it, or of the other verdicts"
             for key, jump in self.jumps.items()
-            if not jump.clear and key != "autonomous_order"
+            if (not jump.clear or printed < 3) and key != "autonomous_order"
         ]
 
     def _near_misses(self) -> list[str]:
@@ -183,15 +184,19 @@ class Reading:
 
     def _two_digits(self) -> list[str]:
         """Decimals as short as 0.17 are taken as exact, though they may be rounded."""
-        if self.rounding or self.table.exact or not any(e.decimals for e in entries_in(self.given)):
+        entries = entries_in(self.given)
+        odd = any(e.decimals and e.rational and e.rational.denominator % 100 == 0 for e in entries)
+        if self.rounding or self.table.exact or not odd:
             return []
         probe = Rounding(2, 2, 2, fractions_too=False)
         try:
             with precision(probe.bits):
-                order = self.survey(probe)["order"].order
+                jump = self.survey(probe)["order"]
         except Undecided:
             return []
-        if order <= self.order().value + 1:  # with so few digits, one order more is often chance
+        order = jump.order
+        # With so few digits, one order more is often chance.
+        if order <= self.order().value + 1 or not jump.clear:
             return []
         return [
             f"the decimals are taken as exact; if rounded, they may be of a method of order {order}"

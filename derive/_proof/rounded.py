@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 from flint import arb, fmpq
 
-from .limits import check_time
+from .limits import Undecided, check_time
 from .scalars import SHOWN_DIGITS, ZERO, Number, Scalar, sign, to_sympy
 
 
@@ -61,6 +61,8 @@ class Rounded(Scalar):
         return Rounded(-self.value, -self.changes)
 
     def inverse(self) -> Number:
+        if self.value.contains(0):
+            raise Undecided("it needs to divide by a number that is lost in the rounding")
         value = 1 / self.value
         return Rounded(value, self.changes * -wide_float(value * value))
 
@@ -83,3 +85,8 @@ def central(x: Number) -> Number:
     if isinstance(x, Rounded):
         return x.value.mid().fmpq() if x else ZERO
     return x
+
+
+def is_well_determined(x: Number) -> bool:
+    """Whether rounding leaves at least three digits of the number."""
+    return not isinstance(x, Rounded) or bool(1000 * np.abs(x.changes).sum() < abs(x.near))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property, partial
 from itertools import accumulate, islice
 from math import inf
@@ -46,8 +46,10 @@ class Survey:
 
     def jump(self, rows: np.ndarray, lenient: bool = False) -> Jump:
         """The order of a row of weights, or of an interpolant."""
-        if self.tableau.Gamma is not None or rows.ndim > 1:
+        if self.tableau.Gamma is not None:
             return find_jump(lambda q: self._trees(rows, q), self.rounding, inf, lenient)
+        if rows.ndim > 1:
+            return self._interpolant_jump(rows, lenient)
         bushes = list(self._bushes(rows))
         ceiling = find_jump(lambda q: bushes[q - 1], self.rounding, len(bushes), lenient=True)
 
@@ -66,6 +68,17 @@ class Survey:
         last = min(max(ceiling.order + 1, _FEW_TREES), len(bushes))
         return find_jump(level, self.rounding, min(last, self._barrier(rows) + 1), lenient)
 
+    def _interpolant_jump(self, rows: np.ndarray, lenient: bool) -> Jump:
+        C = cache(lambda: self._running_excess("C", rows[0], len(rows) + 1))
+
+        def level(order: int) -> Level:
+            # Under C(k), every tree of order up to k + 1 has the same condition as the bushy one.
+            if _FEW_TREES < order <= len(C()) and C()[order - 1] <= 30 * self.rounding.allowance:
+                return _worst([self._bush(order, *row) for row in wanted(rows, order)])
+            return self._trees(rows, order)
+
+        return find_jump(level, self.rounding, len(rows) + 1, lenient)
+
     def _barrier(self, row: np.ndarray) -> int:
         """No explicit method with these stages has a higher order, by Butcher's barriers."""
         A = self.tableau.A
@@ -74,13 +87,16 @@ class Survey:
         s = len(used_stages(A, row))
         return s - (s > 4) - (s > 7) - (s > 9)
 
-    def _bushes(self, row: np.ndarray) -> Any:
-        for k, nodes, _ in self.tableau.node_powers():
-            left = nodes @ row
-            excess, size = measure(left - ONE / k, self.rounding)
+    def _bush(self, order: int, power: str, row: np.ndarray, counts: int) -> Level:
+        left, right = self.tableau.node_power(order - 1) @ row, ONE * counts / order
+        excess, size = measure(left - right, self.rounding)
+        witness = partial(failed_bush, order, ball(left), right)
+        return Level(excess, float(size * order), size, lambda: power + witness())
 
-            yield Level(excess, float(size * k), size, partial(failed_bush, k, ball(left), ONE / k))
-            if size * k > 0.1 and excess > 100:
+    def _bushes(self, row: np.ndarray) -> Iterator[Level]:
+        for order in range(1, 2 * len(row) + 2):
+            yield (level := self._bush(order, "", row, 1))
+            if level.relative > 0.1 and level.excess > 100:
                 return
 
     def _butcher_excess(self, running: Callable[[str], list[float]], order: int) -> float:
@@ -120,12 +136,7 @@ class Survey:
         return [(shake, Forest(self.tableau.map(shake, complex), **self.kind)) for shake in shakes]
 
     def _trees(self, rows: np.ndarray, order: int) -> Level:
-        levels = [self._row(order, *row) for row in wanted(rows, order)]
-        worst = max(levels, key=lambda level: level.excess)
-        return worst._replace(
-            relative=max(level.relative for level in levels),
-            residual=max(level.residual for level in levels),
-        )
+        return _worst([self._row(order, *row) for row in wanted(rows, order)])
 
     def _row(self, order: int, power: str, row: np.ndarray, counts: int) -> Level:
         forest = self.forest
@@ -147,3 +158,10 @@ class Survey:
             return power + failed_condition(tree, forest.formula(tree), *sides)
 
         return Level(float(excess.max()), float((sizes * density).max()), sizes.max(), witness)
+
+
+def _worst(levels: list[Level]) -> Level:
+    return max(levels, key=lambda level: level.excess)._replace(
+        relative=max(level.relative for level in levels),
+        residual=max(level.residual for level in levels),
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -34,7 +35,9 @@ def _telling_decimals(entries: Iterable[Entry]) -> list[Decimal]:
         kept = "".join(map(str, figures)).rstrip("0")
         places = len(kept) - len(figures) - int(exponent)
         value = Decimal(f"{kept or 0}e{-places}")
-        if len(kept) >= 3 and Fraction(value).denominator ** 2 > 4 * 10**places:
+        # 0.4999999 is a deliberate near miss, unless it is as long as noise in a double.
+        near_miss = len(kept) < _DOUBLE_DIGITS and re.fullmatch(r"\d{0,2}(0{3,}|9{3,})\d", kept)
+        if len(kept) >= 3 and not near_miss and Fraction(value).denominator ** 2 > 4 * 10**places:
             found.append(value)
     return found
 
@@ -181,7 +184,8 @@ def find_jump(
             jumps = rise >= (needed if lenient else max(needed, excess / rounding.allowance))
             # Wrong digits spoil low orders too. Small residuals that begin late are by design.
             jumps &= lenient or first_failure <= 3 or excess <= 100 * rounding.allowance
-            jumps &= not rounding.mistyped or excess < LOST_DIGITS
+            if rounding.mistyped and excess >= LOST_DIGITS:
+                jumps &= residual <= 1e-10 and rise >= excess
         if jumps:
             jump = Jump(order - 1, excess, residual, rise, here.witness)
         excess, relative = max(excess, here.excess), max(relative, here.relative)

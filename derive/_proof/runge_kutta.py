@@ -110,6 +110,9 @@ class RungeKuttaAnalysis(OneStepAnalysis):
         self.tableau.check_work(self.tableau.stages**2)
         return reduction.reduced(self._by_stage)
 
+    def without_spare_stages(self) -> Tableau:
+        return self._reduction[0]
+
     def _of_reduced(self, found: Finding) -> Finding:
         tableau, reducible = self._reduction
         if not reducible.value:

@@ -47,7 +47,7 @@ def test_a_high_order_in_decimals_needs_no_trees():
     assert verify(in_decimals("gauss9", 30)).order == 18
 
 
-@pytest.mark.parametrize("theta", ["0.49", "0.499", "0.4999"])
+@pytest.mark.parametrize("theta", ["0.49", "0.499", "0.4999", "0.499999999999"])
 def test_short_decimals_near_a_better_method_are_exact(theta):
     report = verify(RungeKutta([[theta]], [1]))
     assert (report.exact, report.order, report.a_stable) == (True, 1, False)
@@ -88,12 +88,13 @@ def test_fewer_digits_right_than_printed():
     assert report.warnings[0].startswith("14 digits are printed, but the conditions hold to only")
 
 
-def test_one_wrong_digit_is_not_forgiven_as_rounding():
+@pytest.mark.parametrize(("place", "holds"), [(8, False), (14, True)])
+def test_one_wrong_digit_is_found_and_forgiven_only_if_tiny(place, holds):
     table = in_decimals("dp5", 16)
     A = [[f"{float(x):.16g}" for x in row] for row in table.A.tolist()]
-    A[4][1] = A[4][1][:12] + str(9 - int(A[4][1][12])) + A[4][1][13:]
+    A[4][1] = A[4][1][:place] + str(9 - int(A[4][1][place])) + A[4][1][place + 1 :]
     report = verify(table.replace(A=A, order=5))
-    assert report.false_claims
+    assert (not report.false_claims) == holds
     assert report.suspects[0].entry == "a[5,2]"
 
 
@@ -120,3 +121,15 @@ def test_a_double_root_survives_rounding():
 def test_touching_roots_survive_rounding():
     chebyshev = RungeKutta([[], [1 / 9], [2 / 9, 2 / 9]], [1 / 3, 4 / 9, 2 / 9])
     assert float(verify(chebyshev).real_interval) == pytest.approx(18)
+
+
+def test_the_pole_of_spare_stages_cancels():
+    g, h, spare = 0.29289, 0.70711, -0.12345
+    A = [[g], [h, g], [0, 0, spare], [0, 0, 0, spare]]
+    assert verify(RungeKutta(A, [h, g, 0.33333, -0.33333])).l_stable
+
+
+def test_a_factor_cancels_only_where_the_digits_show_it():
+    linear = RungeKutta([[1 / 3, 1 / 6], [1 / 3, 1 / 6]], [2 / 3, 1 / 3], [0.25, 1])
+    assert verify(linear).stability_polynomial.as_poly().total_degree() == 2
+    assert verify("gauss12", digits=12).r_infinity == 1
