@@ -1,6 +1,6 @@
 """Explicit Runge-Kutta methods."""
 
-from .interpolants import hermite
+from .interpolants import hermite, raised
 from .ops import Ops, Rows, Scalar, Vector
 from .run import TINY
 from .stepper import Step, Stepper, Trial
@@ -59,4 +59,8 @@ class Explicit(Stepper):
                 stages[i] = trial.slope
             else:
                 stages[i] = ops.f_seldom(step.time(node), ops.combine(row, stages, step.h, step.y))
-        return ops.combine(scheme.dense_matrix, stages, step.h)
+        curve = ops.combine(scheme.dense_matrix, stages, step.h)
+        # An interpolant of lower order than the method can miss the tolerance many times over.
+        if self.adaptive and scheme.order > max(scheme.numbers["dense"]["order"], 3):
+            return raised(ops, step, trial, curve, scheme.order)
+        return curve

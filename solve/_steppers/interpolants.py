@@ -75,34 +75,39 @@ def value_and_slope(theta: Any, degree: int, precision: Precision) -> np.ndarray
 
 
 @cache
-def bootstrap(order: int, precision: Precision) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """Rounds that each raise the cubic Hermite interpolant by one order (Enright et al., 1986).
+def _bootstrap(degree: int, order: int, precision: Precision) -> tuple[np.ndarray, ...]:
+    """Inner nodes, the basis of that degree at them, and the fit to the ends and their slopes."""
+    fine, parts = algebra(precision), order - 1
+    # Lobatto points less a middle one: the increment stands in well for the missing slope.
+    angles = [k for k in range(1, parts) if k != parts // 2]
+    nodes = [(1 - fine.context.cospi(fine.number(k) / parts)) / 2 for k in angles]
+    basis = [_basis(theta, degree)[0] for theta in nodes]
+    return tuple(
+        map(fine.rounded, (fine.array(nodes), fine.array(basis), _fit(fine, (1,), (0, 1, *nodes))))
+    )
 
-    A round calls f on the polynomial so far. It is given as its nodes, the matrix that takes the
-    data so far to the increments there, and the fit to the increment, both end slopes and its own.
+
+def _ends(ops: Any, step: Any, trial: Any, rows: int) -> Any:
+    data = ops.zeros(rows)
+    data[0], data[1], data[2] = trial.increment, step.slope * step.h, trial.slope * step.h
+    return data
+
+
+def raised(ops: Any, step: Any, trial: Any, curve: Any, order: int) -> Any:
+    """An interpolant of this order, above 3, from calls of f along one of the order below.
+
+    This is the bootstrapping of Enright et al. (1986). It is not for stiff problems.
     """
-    fine = algebra(precision)
-    rounds = []
-    last_fit = _fit(fine, (1,), (0, 1))
-    for count in range(1, order - 2):
-        # Lobatto points less a middle one: the increment stands in well for the missing slope.
-        angles = [k for k in range(1, count + 2) if k != (count + 2) // 2]
-        nodes = [(1 - fine.context.cospi(fine.number(k) / (count + 2))) / 2 for k in angles]
-        reach = fine.array([_basis(theta, count + 2)[0] for theta in nodes]) @ last_fit
-        last_fit = _fit(fine, (1,), (0, 1, *nodes))
-        rounds.append(tuple(map(fine.rounded, (fine.array(nodes), reach, last_fit))))
-    return rounds
+    nodes, basis, matrix = _bootstrap(len(curve), order, ops.precision)
+    data, increments = _ends(ops, step, trial, order), ops.combine(basis, curve)
+    for k, node in enumerate(nodes.tolist()):
+        data[3 + k] = ops.f_seldom(step.time(node), step.y + increments[k]) * step.h
+    return ops.combine(matrix, data)
 
 
 def hermite(ops: Any, step: Any, trial: Any, order: int = 3) -> Any:
-    """An interpolant of any order from the ends of the step. Above 3, not for stiff problems."""
-    data = ops.zeros(3)
-    data[0], data[1], data[2] = trial.increment, step.slope * step.h, trial.slope * step.h
-    matrix = fit((1,), (0, 1), ops.precision)
-    for nodes, reach, matrix in bootstrap(order, ops.precision):  # noqa: B007
-        increments = ops.combine(reach, data)
-        ends, data = data[:3], ops.zeros(3 + len(nodes))
-        data[:3] = ends
-        for k, node in enumerate(nodes.tolist()):
-            data[3 + k] = ops.f_seldom(step.time(node), step.y + increments[k]) * step.h
-    return ops.combine(matrix, data)
+    """The cubic through the ends of the step, raised to any order."""
+    curve = ops.combine(fit((1,), (0, 1), ops.precision), _ends(ops, step, trial, 3))
+    for reached in range(4, order + 1):
+        curve = raised(ops, step, trial, curve, reached)
+    return curve

@@ -113,10 +113,13 @@ class Plan:
 
 
 def plan_for(method: Any, adaptive: bool, dense: bool, precision: Precision) -> Plan:
-    # Equal tables can differ in their names, which messages use.
-    return _plan(method, adaptive, dense, precision, getattr(method, "name", None))
+    # Equal tables can differ in their names, which messages use, and in the order proved for
+    # them, since that depends on whether their entries were typed as decimals.
+    unstated = getattr(method, "order", 0) is None
+    label = id(method) if unstated else getattr(method, "name", None)
+    return _plan(method, adaptive, dense, precision, label)
 
 
 @lru_cache(maxsize=512)
-def _plan(method: Any, adaptive: bool, dense: bool, precision: Precision, name: Any) -> Plan:
+def _plan(method: Any, adaptive: bool, dense: bool, precision: Precision, label: Any) -> Plan:
     return Plan(method, adaptive, dense, precision)

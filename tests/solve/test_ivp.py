@@ -269,3 +269,15 @@ def test_a_small_growth_factor_still_lets_implicit_steps_grow():
 def test_the_adapter_warns_of_options_that_it_does_not_use():
     with pytest.warns(UserWarning, match="min_step"):
         solve_ivp(wavy, (0, 1), [0, 1], solve.scipy_method("rk4"), min_step=1)
+
+
+@pytest.mark.parametrize("method", ["dp5", "tsit5", "dop853"])
+@pytest.mark.parametrize("tolerance", [1e-6, 1e-8, 1e-10])
+def test_within_each_step_the_interpolant_keeps_the_tolerance(method, tolerance):
+    options = {"dense_output": True, "rtol": tolerance, "atol": tolerance}
+    sol = solve.ivp(lambda t, y: np.cos(t) * y, (0, 20), [1], method, **options)
+    for t, t_new, y in zip(sol.t, sol.t[1:], sol.y[0], strict=False):
+        times = np.linspace(t, t_new, 9)
+        exact = y * np.exp(np.sin(times) - np.sin(t))
+        errors = abs(sol.sol(times)[0] - exact)
+        assert errors.max() < 1.5 * errors[-1] + 2 * tolerance * (1 + exact.max())
