@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ._console import FAILED, printable, progress
+from ._console import FAILED, Failure, printable, progress
 from ._method import find_method
 
 if TYPE_CHECKING:
@@ -46,6 +46,8 @@ def study(
 
     plan = read_plan(source, [_name_or_table(text) for text in method] if method else None, order)
     if output is not None:
+        if output.exists() and not output.is_dir():
+            raise Failure(f"{output} is a file; -o names a folder")
         output.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=output).close()  # fail now, not after minutes of work
     with progress("starting") as update:
@@ -54,15 +56,14 @@ def study(
             threads,
             lambda done, total, text: update(completed=done, total=total, description=text),
         )
-        if output is not None:
-            from ..plot._study_pictures import save_pictures
-
-            write_atomically(output / "results.json", result.to_json())
-            update(0, description="drawing")
-            pictures = save_pictures(result, references, output)
-            write_atomically(output / "report.md", markdown(result, pictures))
-    print(result)
+    print(result, flush=True)  # first, so that a full disk loses no more than the files
     if output is not None:
+        from ..plot._study_pictures import save_pictures
+
+        write_atomically(output / "results.json", result.to_json())
+        with progress("drawing"):
+            pictures = save_pictures(result, references, output)
+        write_atomically(output / "report.md", markdown(result, pictures))
         print(f"The report is {printable(output / 'report.md')}.")
     if not result.passed:
         raise typer.Exit(FAILED)

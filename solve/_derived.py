@@ -44,6 +44,27 @@ def zero_stable(table: Table) -> bool | None:
     return _report(table, id(table)).zero_stable
 
 
+def strongly_stable(table: Table) -> bool | None:
+    """Whether 1 is the only root of ρ on the unit circle; None for a one-step method."""
+    return _report(table, id(table)).strongly_stable
+
+
+def likeliest_typo(table: Table, order: int | None) -> str | None:
+    """The entry that keeps the table from that order, or at odds with itself, in words."""
+    from ..derive import verify
+
+    suspects = verify(table, order=order).suspects
+    return f"{suspects[0].entry} may be meant as {suspects[0].suggested}" if suspects else None
+
+
+def near_miss(table: Table) -> tuple[int, str] | None:
+    """If the table is a catalogue method but for a few entries: that one's order, and which."""
+    from ..derive._mend import recognise
+
+    found = recognise(table)
+    return (by_name(found.name).order or 0, found.sentence) if found and found.differences else None
+
+
 def trusted_digits(table: Table) -> int | None:
     """To how many digits the order conditions hold; None for an exact table."""
     from mpmath import log10, mpf

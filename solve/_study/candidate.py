@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ...methods import Table
 from .. import _derived
-from .plan import MethodRequest, Steps
+from .plan import MethodRequest, Refinement, Steps
 from .results import MethodSummary
 
 _DOUBLE_DIGITS = 15
@@ -15,18 +15,29 @@ _DOUBLE_DIGITS = 15
 
 @dataclass(frozen=True)
 class Candidate:
-    """A method that is ready to run. `few_digits` is set if its rounding may show in a run."""
+    """A method that is ready to run. `digits` is None for an exact table."""
 
     table: Table
     summary: MethodSummary
-    few_digits: int | None
+    digits: int | None
+    weakly_stable: bool
     steps: Steps | None
     adaptive: bool
+
+    @property
+    def few_digits(self) -> int | None:
+        """The table's digits, if they are fewer than those of a double."""
+        return self.digits if self.digits is not None and self.digits < _DOUBLE_DIGITS else None
 
     @property
     def fewest_steps(self) -> int:
         """With fewer, a multistep method would mostly show the error of its starting values."""
         return 2 * getattr(self.table, "steps", 1) - 1
+
+    def counts(self, steps: Steps) -> list[int]:
+        """The step counts to try."""
+        counts = steps.counts(self.summary.order) if isinstance(steps, Refinement) else steps
+        return [count for count in counts if count >= self.fewest_steps]
 
 
 def prepare(request: MethodRequest) -> Candidate:
@@ -41,31 +52,44 @@ def prepare(request: MethodRequest) -> Candidate:
         raise ValueError(f"{request.label} cannot run until its parameters ({names}) have values")
 
     proved = _derived.proved_order(table)
-    order = request.order or table.order or max(proved, 1)
-    if not (request.order or table.order):
-        notice = f"no order is claimed for {request.label}, so it is tested for order {order}"
-        warnings.warn(notice, stacklevel=2)
-    summary = MethodSummary(
-        request.label, table.kind, origin, order, proved, _fault(table, order, proved)
-    )
-    digits = _derived.trusted_digits(table)
+    order, fault = request.order or table.order, None
+    if not order:
+        order, fault = _presumed_order(table, proved, request.label)
+    fault = fault or _fault(table, order, proved)
+    summary = MethodSummary(request.label, table.kind, origin, order, proved, fault)
     is_pair = getattr(table, "b_hat", None) is not None
     if request.adaptive and hasattr(table, "steps"):
         raise ValueError(f"{request.label} is a multistep method, so it cannot run adaptively")
     return Candidate(
         table=table if table.order else table.replace(order=order),
         summary=summary,
-        few_digits=digits if digits is not None and digits < _DOUBLE_DIGITS else None,
+        digits=_derived.trusted_digits(table),
+        weakly_stable=_derived.strongly_stable(table) is False,
         steps=request.steps,
         adaptive=is_pair if request.adaptive is None else request.adaptive,
     )
+
+
+def _presumed_order(table: Table, proved: int, label: str) -> tuple[int, str | None]:
+    """The order to test without a claim, and a fault. A typo must not pass as a low order."""
+    order, sentence = _derived.near_miss(table) or (0, "")
+    if order > proved:
+        return order, f"{sentence}, which leaves order {proved} of {order}"
+    order = max(proved, 1)
+    if suspect := _derived.likeliest_typo(table, None):
+        return order, f"the table contradicts itself ({suspect})"
+    notice = f"no order is claimed for {label}, so it is tested for order {order}"
+    warnings.warn(notice, stacklevel=3)
+    return order, None
 
 
 def _fault(table: Table, order: int, proved: int) -> str | None:
     """A run can miss a wrong entry: a tiny one, or a wrong node when f does not depend on t."""
     if proved < order:
         found = f"have order {proved}" if proved else "are not consistent"
-        return f"the coefficients {found}, but order {order} is claimed"
+        fault = f"the coefficients {found}, but order {order} is claimed"
+        suspect = _derived.likeliest_typo(table, order)
+        return f"{fault} ({suspect})" if suspect else fault
     if _derived.zero_stable(table) is False:
         return "the method is not zero-stable"
     claimed = table.embedded_order

@@ -32,7 +32,11 @@ def conduct(
     candidates = []
     for request in plan.methods:
         report(0, total, f"proving {request.label}")
-        candidates.append(prepare(request))
+        candidate = prepare(request)
+        if any(len(candidate.counts(request.steps or p.steps)) < 3 for p in plan.problems):
+            least = candidate.fewest_steps
+            raise ValueError(f"{request.label} needs three step counts of {least} or more")
+        candidates.append(candidate)
     references = []
     for request in plan.problems:
         report(0, total, f"solving {request.problem.name} accurately")

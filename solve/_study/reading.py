@@ -35,7 +35,9 @@ def read_plan(
     requests = [_method(section) for section in top.sections("methods")]
     if methods is not None:
         chosen = [methods] if isinstance(methods, str | Table) else methods
-        requests = [_chosen(method, requests) for method in dict.fromkeys(chosen)]
+        # Tables are told apart by identity: equal ones may differ in name, or in being decimals.
+        distinct = {method if isinstance(method, str) else id(method): method for method in chosen}
+        requests = [_chosen(method, requests) for method in distinct.values()]
     if order is not None:
         if not isinstance(order, int) or order < 1:
             raise ValueError(f"order must be a positive integer, not {order!r}")

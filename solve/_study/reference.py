@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,10 +31,9 @@ class Reference:
     """
 
     def __init__(self, request: ProblemRequest) -> None:
+        self._request = request
         self.problem: Problem = request.problem
         self.kind = request.reference
-        if self.problem.t_span[0] == self.problem.t_span[1]:
-            raise ValueError(f"the span of {self.problem.name} is empty")
         self._formulas = self._exact_solution()
         # One time alone can hide an error that changes sign there; the start is met only once.
         self.checks = 1 if self.kind == "start" else CHECKS
@@ -56,6 +57,13 @@ class Reference:
                 "so no smaller error can be measured"
             )
 
+    def first_part(self, parts: int) -> Reference:
+        """The problem on the first of so many equal parts of its span."""
+        shorter = copy(self.problem)
+        start, end = shorter.t_span
+        shorter.t_span = start, start + (end - start) / parts
+        return Reference(replace(self._request, problem=shorter, reference="richardson"))
+
     def error(self, times: np.ndarray, states: np.ndarray) -> float | None:
         """In the maximum norm, against the best that is known of the solution."""
         if self.kind == "start":
@@ -74,7 +82,8 @@ class Reference:
             allowed = np.maximum(LOOKS_RIGHT * self._extents, 10 * self.floor)
             return bool((gap <= allowed[:, None]).all())
         across, up = map(self.problem.names.index, self.problem._orbit)
-        return bool(np.hypot(gap[across], gap[up]).max() <= LOOKS_RIGHT * self._extents[across])
+        width = self._extents[across] or self._extents[up]
+        return bool(np.hypot(gap[across], gap[up]).max() <= LOOKS_RIGHT * width)
 
     def _exact_solution(self) -> Any:
         """As a function of (t, y) that ignores y, which is the form that a System evaluates."""
@@ -112,10 +121,12 @@ class Reference:
         # The start is moved by far more and the effect scaled down, or the accurate method's own
         # errors would be measured.
         shift = 1e4 * settings["rtol"]
+        # A solution that grows is rounded at its final size only when little growth is left.
+        sizes = np.minimum(np.abs(y).max(axis=1), 10 * np.abs(self.problem.y0).max() or np.inf)
         random = np.random.default_rng(0)
         for _ in range(_PERTURBED_RUNS):
             signs = random.choice([-1, 1], len(y))
-            y0 = self.problem.y0 + shift * signs * np.abs(y).max(axis=1)
+            y0 = self.problem.y0 + shift * signs * sizes
             run = self.problem._run(y0=y0, t_eval=self.check_times, **settings)
             if run.success:
                 effects.append((largest(run.y - central) or 0.0) * _EPSILON / 2 / shift)

@@ -117,6 +117,8 @@ def _remarks(problem: ProblemSummary, cases: list[Case]) -> Iterator[str]:
     for case in cases:
         if not case.passed:
             yield f"{case.method} failed: {case.reason}."
+        elif case.span_fraction < 1:
+            yield f"{case.method} passed: {case.reason}."
     if problem.target is None or not any(case.passed for case in cases):
         return
     if not problem.costs:

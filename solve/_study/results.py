@@ -43,7 +43,8 @@ class Case:
     """One method on one problem.
 
     `order` is the claim under test, and `observed_order` the rate of the finest refinement above
-    the rounding floor. `plot_steps` is the fewest steps whose picture looks right, if any did.
+    the rounding floor. `span_fraction` is 1, unless it took the first part of the span to see that
+    rate. `plot_steps` is the fewest steps whose picture looks right, if any did.
     """
 
     problem: str
@@ -52,6 +53,7 @@ class Case:
     observed_order: float | None
     passed: bool
     above_order: bool
+    span_fraction: float
     reason: str
     plot_steps: int | None
     runs: tuple[Run, ...]

@@ -4,20 +4,27 @@ from __future__ import annotations
 
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
+from functools import cached_property
 from threading import Event
 from time import thread_time
 from typing import Any
 
 import numpy as np
 
+from ...methods import Table
 from .candidate import Candidate
 from .reference import Reference, largest
-from .results import AdaptiveRun
+from .results import AdaptiveRun, Run
+from .twins import last_place, twin
+from .verdict import FLOOR_MARGIN
 
 _PICTURE_POINTS = 4096
 _SHORT_SECONDS = 0.01
 _REPEATS = 3
 _ADAPTIVE_STEPS = 1_000_000
+_TWINS = 3
+# Rounding is looked for only in errors within this factor of what one rounding of the start does.
+_MOST_AMPLIFICATION = 1e5
 
 
 @dataclass(frozen=True)
@@ -71,6 +78,36 @@ class Runner:
         columns = sample.columns(_spread(steps, self.reference.checks))
         return self.reference.error(sample.times[columns], sample.states[:, columns])
 
+    def is_rounding(self, run: Run) -> bool:
+        """Is the error mostly the method's own rounding, which large coefficients amplify?
+
+        That is measured, not presumed: by runs whose table and start differ in the last place.
+        """
+        reference, start = self.reference, self.reference.problem.y0
+        possible = reference.floor * last_place(self.candidate.digits) / last_place(None)
+        sample = self._sample(run.steps)
+        if run.error is None or sample.states is None or self.candidate.summary.fault:
+            return False
+        if run.error > min(_MOST_AMPLIFICATION * possible, reference.size / 100):
+            return False
+        columns = sample.columns(_spread(run.steps, reference.checks))
+        for seed, table in enumerate(self._twins):
+            y0 = start + np.spacing(start) * np.random.default_rng(seed).choice([-1, 1], len(start))
+            options = {"y0": np.where(start == 0, 0, y0), "t_eval": sample.times[columns]}
+            other, _ = self._timed(method=table, steps=run.steps, **options)
+            gap = largest(other.y - sample.states[:, columns]) if other.success else None
+            if gap and run.error < FLOOR_MARGIN * gap:
+                return True
+        return False
+
+    def on_first_part(self, parts: int) -> Runner:
+        """The same method on the first of so many equal parts of the span."""
+        return Runner(self.candidate, self.reference.first_part(parts), self._cancelled)
+
+    @cached_property
+    def _twins(self) -> list[Table]:
+        return [twin(self.candidate.table, self.candidate.digits, seed) for seed in range(_TWINS)]
+
     def looks_right(self, steps: int) -> bool:
         sample = self._sample(steps)
         return sample.states is not None and self.reference.looks_right(sample.times, sample.states)
@@ -116,7 +153,7 @@ class Runner:
         if self._cancelled.is_set():
             raise CancelledError
         start = thread_time()
-        run = self.reference.problem._run(method=self.candidate.table, **options)
+        run = self.reference.problem._run(**{"method": self.candidate.table} | options)
         return run, thread_time() - start
 
 

@@ -12,13 +12,19 @@ ALLOWANCE = 0.3
 WELL_ABOVE = 0.5
 # Noise of a tenth of an error moves the rate of a doubling by less than half the allowance.
 FLOOR_MARGIN = 10
+# The share of the order that the last two refinements together must show.
+_NEAR = 0.85
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """`finest` is the finest run that counted."""
+
     observed_order: float | None
     passed: bool
     reason: str
+    finest: Run | None = None
+    span_fraction: float = 1.0
 
 
 def rate(coarse: Run, steps: int, error: float | None) -> float | None:
@@ -44,8 +50,8 @@ def above_floor(runs: Sequence[Run], floor: float) -> list[Run]:
 def judge(runs: Sequence[Run], order: int, floor: float, size: float) -> Verdict:
     """Judge by the three finest runs above the floor; `size` is that of the solution.
 
-    Both the last refinement and the last two together must show the order less the allowance, so
-    one lucky drop is not enough. Errors as large as the solution show nothing, however they fall.
+    The last refinement must show the order less the allowance, and the last two together nearly
+    as much, so one lucky drop is not enough. Errors as large as the solution show nothing.
     """
     finest = above_floor(runs, floor)[-3:]
     if len(finest) < 3:
@@ -62,8 +68,11 @@ def judge(runs: Sequence[Run], order: int, floor: float, size: float) -> Verdict
 
     observed, overall = (rate(run, last.steps, last.error) or 0.0 for run in (middle, first))
     needed = order - ALLOWANCE
-    shown, since = (overall, first) if overall < needed <= observed else (observed, middle)
+    near = min(needed, _NEAR * order)
+    shown, since, least = observed, middle, needed
+    if observed >= needed and overall < near:
+        shown, since, least = overall, first, near
     reason = f"the rate from {since.steps:,} to {last.steps:,} steps is {shown:.2f}"
-    if shown < needed:
-        return Verdict(observed, False, f"{reason}, below {needed:g}")
-    return Verdict(observed, True, reason)
+    if shown < least:
+        return Verdict(observed, False, f"{reason}, below {least:g}", last)
+    return Verdict(observed, True, reason, last)

@@ -188,6 +188,7 @@ def test_threads_change_no_error_and_progress_is_reported(study):
         (LOGISTIC + 'reference = "exact"', "line 6: .*needs formulas"),
         (LOGISTIC + 'reference = "closed-form"', "no closed form"),
         (LOGISTIC + "steps = [10, 20]", "line 6: steps must list three or more"),
+        (LOGISTIC.replace("rk4", "ab4") + "steps = [1, 2, 3]", "three step counts of 7 or more"),
         (LOGISTIC + "steps = [10, 40, 20]", "rising"),
         (LOGISTIC + "steps = { first = 10, limit = 20 }", "at least 4 times"),
         (LOGISTIC.replace("u*(1 - u)", "30*u^2"), "no accurate solution"),
@@ -200,3 +201,52 @@ def test_threads_change_no_error_and_progress_is_reported(study):
 def test_mistakes_are_named(study, text, message):
     with pytest.raises(ValueError, match=message):
         study(text)
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"c": [0, "1/2", "1/2", "1/2"]}, "this is rk4, except that c[4] is 1/2"),
+        ({"A": [[], ["1/2"], [0, "1/3"], [0, 0, 1]]}, "a[3,2] is 1/3, not 1/2"),
+        ({"A": [[], ["2/7"]], "b": ["-1/6", "7/6"], "c": [0, "3/7"]}, "contradicts itself"),
+    ],
+)
+def test_a_typo_does_not_pass_as_a_low_order_for_want_of_a_claim(study, change, reason):
+    table = methods.RungeKutta(**RK4 | {"order": None} | change)
+    case = study(LOGISTIC + "steps = [10, 20, 40]", methods=[table]).cases[0]
+    assert not case.passed
+    assert reason in case.reason
+
+
+def test_equal_tables_are_each_judged_as_they_were_typed(study):
+    A = [[], ["1/2"], [0, "1/2"], [0, 0, 1]]
+    decimals = ["0.16666666666666667", "0.33333333333333333"]
+    rounded, exact = (
+        methods.RungeKutta(A, [*b, *b[::-1]], order=4)
+        for b in (decimals, [*map(Fraction, decimals)])
+    )
+    assert rounded == exact
+    assert [case.passed for case in study(LOGISTIC, methods=[rounded, exact]).cases] == [
+        True,
+        False,
+    ]
+
+
+def test_a_right_table_passes_though_rounding_cuts_its_refinement_short(study):
+    text = 'problems = [{ name = "orbit2", steps = { first = 125 } }]'
+    large_coefficients, slow_to_settle = study(text, methods=["verner6", "butcher6"]).cases
+    assert (large_coefficients.passed, large_coefficients.span_fraction) == (True, 1)
+    assert "own rounding" in large_coefficients.reason
+    assert (slow_to_settle.passed, slow_to_settle.span_fraction) == (True, 1 / 4)
+    assert slow_to_settle.observed_order == pytest.approx(6, abs=0.5)
+
+
+def test_an_order_lost_late_in_the_span_is_not_found_again_at_its_start(study):
+    case = study(LOGISTIC.replace("u*(1 - u)", "-u + max(t - pi, 0)^2.5")).cases[0]
+    assert (case.passed, case.span_fraction) == (False, 1)
+
+
+def test_the_floor_of_a_growing_solution_is_a_rounding_of_its_size(study):
+    result = study(LOGISTIC.replace("u*(1 - u)", "10*u"))
+    assert result.passed
+    assert result.problems[0].floor < 1e-13 * np.exp(40)
