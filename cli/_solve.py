@@ -64,7 +64,7 @@ def solve(
     """Solve an initial value problem, and write the solution as CSV."""
     from ..methods._text_files import write_atomically
 
-    _check_destinations(source, output, plot)
+    _check_destinations([source, method], output, plot)
     problem = open_problem(source, values)
     options = {"steps": steps, "rtol": rtol, "atol": atol, "digits": digits, "points": points}
     settings = problem._statement.solver | given(options)
@@ -108,7 +108,7 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _check_destinations(source: str, output: Path | None, plot: Path | None) -> None:
+def _check_destinations(inputs: list[str | None], output: Path | None, plot: Path | None) -> None:
     """Before the run, which may be long."""
     if plot is not None:
         from ..plot._canvas import picture_format
@@ -116,9 +116,13 @@ def _check_destinations(source: str, output: Path | None, plot: Path | None) -> 
         picture_format(plot)
     if output is not None and output.suffix.lower() in (".png", ".svg", ".pdf"):
         raise Failure(f"-o writes CSV; use --plot {output} for a picture")
-    if output is not None and output.exists() and output.resolve() == Path(source).resolve():
-        raise Failure(f"{output} is the problem file itself; choose another name for the solution")
+    if output is not None and output.is_file():
+        is_given = any(output.resolve() == Path(text).resolve() for text in filter(None, inputs))
+        if is_given or output.suffix.lower() in (".toml", ".json"):  # the file may name a table
+            raise Failure(f"{output} is an input file; choose another name for the solution")
     for path in filter(None, (output, plot)):
+        if path.is_dir():
+            raise Failure(f"{path} is a folder, not a file")
         if not path.parent.is_dir():
             raise Failure(f"{path}: there is no folder {path.parent}")
 

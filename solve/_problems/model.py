@@ -54,11 +54,29 @@ class Model:
         self.values = tuple(map(constant, statement.parameters.values()))
         self.span = tuple(map(constant, statement.t_span))
         self.breaks = tuple(map(constant, statement.solver.get("breaks", ())))
+        self.breaks += self._jumps()
         self.y0 = tuple(map(constant, self._one_each(statement.initial, self.names, "initial")))
+        if self.span[0] == self.span[1]:
+            raise statement.t_span[0].error("t_span must end at another time than it starts")
         self.exact = self._exact() if statement.exact else None
 
     def rhs_with_values(self) -> tuple[Any, ...]:
         return self._first_order(self._valued)
+
+    def _jumps(self) -> tuple[Any, ...]:
+        """The times at which a `step` or `sign` of a linear function of the time alone switches.
+
+        No step may cross them, or a short pulse could fall between two stages and be missed.
+        """
+        values = dict(zip(self.parameters, self.values, strict=True))
+        times = set()
+        for switch in sympy.Tuple(*self.rhs).atoms(sympy.Heaviside, sympy.sign):
+            argument: Any = switch.args[0].xreplace(values)
+            if argument.free_symbols == {self.time}:
+                slope = argument.diff(self.time)
+                if slope.is_number and slope.is_nonzero:
+                    times.add(-argument.xreplace({self.time: sympy.S.Zero}) / slope)
+        return tuple(time for time in times if time.is_real and abs(time) < 1e308)
 
     def _check_names(self) -> None:
         statement = self._statement
@@ -123,12 +141,23 @@ def _symbol(name: str) -> sympy.Symbol:
 
 
 def _sides(equation: Formula, time: str) -> _Equation:
-    text = plain_signs(plain_primes(equation.text))
-    text = re.sub(rf"^d(\w+)\s*/\s*d{re.escape(time)}\s*=", r"\1' =", text)
+    text = _with_primes(plain_signs(plain_primes(equation.text)), time)
     if text.count("=") != 1:
         raise equation.error("an equation needs one equals sign, as in \"x'' = -x\"")
+    if "'" not in text and (other := re.match(r"\s*d\w+\s*/\s*d(\w+)\s*=", text)):
+        raise equation.error(f'the time is called {time}; add the line time = "{other[1]}"')
     left, right = text.split("=")
     return replace(equation, text=left), replace(equation, text=right)
+
+
+def _with_primes(text: str, time: str) -> str:
+    """dx/dt and d^2x/dt^2 as x' and x'', and x'(t) as x'."""
+    t, name = re.escape(time), r"[^\W\d]\w*"
+    leibniz = rf"(?<![\w/^])d(?:\^?([1-9])\s?)?({name})\s*/\s*d{t}(?(1)\^?\1)(?![\w^])"
+    if "'" in text:  # beside primes, dx/dt within a formula is a quotient of two parameters
+        leibniz = "^" + leibniz
+    text = re.sub(leibniz, lambda m: m[2] + "'" * int(m[1] or 1), text)
+    return re.sub(rf"(?<=')\(\s*{t}\s*\)", "", text)
 
 
 def _orders(equations: list[_Equation]) -> dict[str, int]:

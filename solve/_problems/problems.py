@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -64,16 +65,22 @@ class Problem:
         stated.pop("breaks", None)
         points = points or stated.get("points")
         stated.pop("points", None)
+        if "steps" in options and {"rtol", "atol"} & options.keys():
+            warnings.warn("with steps, rtol and atol do not control the error", stacklevel=2)
         if "steps" in options or "digits" in options:
             stated = {key: value for key, value in stated.items() if key not in _STEP_CONTROL}
         if {"rtol", "atol"} & options.keys():
             stated.pop("steps", None)
         settings = stated | options
         digits = settings.get("digits")
-        settings.setdefault("method", "taylor" if digits and "steps" not in settings else "dop853")
+        with_digits = "verner9" if "steps" in settings else "taylor"  # dop853 is a rounded table
+        settings.setdefault("method", with_digits if digits else "dop853")
         if "steps" not in settings:
             settings.setdefault("rtol", Fraction(1, 10 ** max(digits - 3, 3)) if digits else 1e-9)
-            settings.setdefault("atol", settings["rtol"] / (1 if digits else 1000))
+            # In units that make the whole state tiny, a fixed atol would accept any answer.
+            scale = min(float(np.abs(self.y0).max()) or 1, 1)
+            share = Fraction(scale) if digits else scale / 1000
+            settings.setdefault("atol", settings["rtol"] * share)
         if points is not None and "t_eval" not in settings:
             settings["t_eval"] = self._times(points, digits)
         return self._run(**settings)

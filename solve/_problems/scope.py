@@ -37,6 +37,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "max": sympy.Max,
     "step": lambda x: sympy.Heaviside(x, sympy.S.One),  # pyright: ignore[reportArgumentType]
 }
+_ALL = ", ".join(FUNCTIONS)
+_OTHER_SPELLINGS = {"heaviside": "step", "sgn": "sign", "fabs": "abs"}
 
 
 def tree_of(formula: Formula) -> Tree:
@@ -72,10 +74,17 @@ class Scope:
 
     def expression(self, formula: Formula) -> Any:
         tree = tree_of(formula)
+        for node in nodes(tree):
+            if node.op == "call" and node.name not in FUNCTIONS:
+                raise formula.error(self._no_function(node.name.replace(PRIME, "'")))
         names = {}
         for name in sorted(names_of(formula)):
             if name not in self.names:
-                advice = "; write exp(x) for e^x" if name == "e" else hint(name, self.names)
+                advice = (
+                    "; write exp(x) for e^x"
+                    if name == "e"
+                    else hint(name, (n for n in self.names if n != "π"))
+                )
                 raise formula.error(f"the name {name} is not defined{advice}")
             names[name.replace("'", PRIME)] = self.names[name]
         if self._size(tree) > MAX_OPERATIONS:
@@ -86,7 +95,10 @@ class Scope:
                 constant = all(names[name].is_number for name in names_in(node))
                 if constant and (node is tree or getattr(node, "op", "") in ("^", "call")):
                     _check_number(to_sympy(node, names, FUNCTIONS))
-            return to_sympy(tree, names, FUNCTIONS)
+            value = to_sympy(tree, names, FUNCTIONS)
+            for number in value.atoms(sympy.Rational):
+                _check_number(number)
+            return value
         except (ValueError, ArithmeticError) as error:
             raise formula.error(_in(formula, error)) from None
 
@@ -98,6 +110,13 @@ class Scope:
         if others := sorted(map(str, value.free_symbols - {variable})):
             raise formula.error(f"this value cannot depend on {', '.join(others)}")
         return value
+
+    def _no_function(self, name: str) -> str:
+        if name in self.names:
+            return f"{name} is not a function; write {name} alone, or {name}*(...) for a product"
+        near = _OTHER_SPELLINGS.get(name.casefold(), name.replace("arc", "a"))
+        advice = f"; did you mean {near}?" if near in FUNCTIONS else hint(name, FUNCTIONS)
+        return f"the function {name!r} is not one of those known{advice or ': ' + _ALL}"
 
     def _size(self, tree: Tree) -> int:
         return sum(self._operations.get(node.name, 1) for node in nodes(tree))

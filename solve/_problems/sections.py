@@ -127,6 +127,8 @@ class Section:
         value = self.data[key] if value is None else value
         if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
             raise self.error(f"{key} must be a number or a formula, not {_shown(value)}", key)
+        if isinstance(value, Decimal) and not value.is_finite():
+            raise self.error(f"{key} must be finite, not {_shown(value)}", key)
         return Formula(str(value), self.place(key, value))
 
     def formulas(self, key: str) -> dict[str, Formula]:
@@ -181,6 +183,8 @@ def _advice(error: Exception, source: str) -> str:
     line = source.split("\n")[int(number[1]) - 1] if number else source.rstrip().split("\n")[-1]
     if re.match(r"\s*\w+['′’]+\s*=", line):
         return '; put a name with a prime in double quotes, as "x\'" = 0'
+    if re.match(r"\s*\w+['′’]*\(", line):
+        return "; name an initial value by its variable alone, as x = 1"
     if re.search("[“”„]", line):
         return '; use straight quotes (")'
     if re.match(r"\s*[^\W\d]\w*\s*=", line) and not line.split("=")[0].isascii():

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from ... import methods
 from ...methods import Table
@@ -50,6 +51,10 @@ def overlay(base: Statement, section: Section) -> Statement:
     }
     section.text("notes")
     for key in ("parameters", "definitions", "initial", "exact"):
+        for stray in section.section(key).data.keys() & {"equations", "t_span", "orbit"}:
+            if isinstance(section.section(key).data[stray], list):
+                advice = f"{stray} must stand above the first [heading], not under [{key}]"
+                raise section.section(key).error(advice, stray)
         given = {plain_primes(name): entry for name, entry in section.formulas(key).items()}
         if key == "parameters" and base.equations and "equations" not in section:
             for name in given.keys() - base.parameters.keys():
@@ -66,7 +71,8 @@ def overlay(base: Statement, section: Section) -> Statement:
 
 
 def plain_primes(text: str) -> str:
-    """Primes as word processors set them."""
+    """Primes and squares as word processors set them, and one letter for micro and mu."""
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: "^" + normalize("NFKC", m[0]), text).replace("µ", "μ")
     return re.sub("[′’´]", "'", text.replace("″", "''").replace("‴", "'''")).strip()
 
 
@@ -83,7 +89,7 @@ def method_source(section: Section, key: str) -> str | Table:
 
 def _equations(section: Section) -> tuple[Formula, ...]:
     given = section.data["equations"]
-    lines = given.splitlines() if isinstance(given, str) else given
+    lines = re.sub("#.*", "", given).splitlines() if isinstance(given, str) else given
     if not isinstance(lines, list) or not all(isinstance(line, str) for line in lines):
         raise section.error("equations must be a list such as [\"x'' = -x\"]", "equations")
     return tuple(section.formula("equations", line) for line in lines if line.strip())

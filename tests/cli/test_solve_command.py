@@ -68,3 +68,9 @@ def test_the_problem_file_is_never_overwritten(problem):
     path = problem("-u")
     assert run("solve", path, "-o", path).status == 2
     assert "equations" in path.read_text()
+
+
+def test_nor_is_a_table_file(problem, tmp_path):
+    (table := tmp_path / "euler.txt").write_text("A = [[0]]\nb = [1]")
+    assert run("solve", problem("-u"), "--method", table, "-o", table).status == 2
+    assert table.read_text().startswith("A =")

@@ -104,6 +104,12 @@ def test_encodings_and_line_ends(read, encoding):
         ("-k*u", "-2u", r"line 1: an operator such as \* is missing"),
         ("-k*u", "e^t", r"write exp\(x\)"),
         ("-k*u", "__import__(u)", "function '__import__' is not one of"),
+        ("-k*u", "k(1 - u)", r"k is not a function; .* k\*"),
+        ("-k*u", "arctan(u)", "did you mean atan"),
+        ("-k*u", "1e200*1e200*u", "at most 1e308"),
+        ("u' = -k*u", "du/dx = x", 'add the line time = "x"'),
+        ("[0, 1]", "[1, 1]", "line 2: t_span must end at another time"),
+        ("u = 1", 'u = 1\norbit = ["u", "u"]', "line 7: orbit must stand above"),
         ("-k*u", "u.real", "line 1"),
         ("u' = -k*u", "u = 1", "no derivative"),
         ("u' = -k*u", "u'", "one equals sign"),
@@ -177,3 +183,18 @@ def test_the_other_built_in_problems():
 def test_an_unknown_name_gets_the_nearest():
     with pytest.raises(ValueError, match="did you mean lorenz"):
         solve.problem("lorentz")
+
+
+@pytest.mark.parametrize("equation", ["d²x/dt² + 2*dx/dt = -µ²*x", "x''(t) = -μ^2*x - 2*x'(t)"])
+def test_other_ways_to_write_derivatives_and_powers(read, equation):
+    rest = 't_span = [0, 1]\nparameters = { "μ" = 3 }\ninitial = { x = 1, "x\'" = 5 }'
+    assert slope(read(f'equations = """{equation}  # damped"""\n{rest}')) == [5, -19]
+
+
+def test_the_default_tolerance_suits_a_tiny_state(read):
+    assert read(DECAY, k=10, u=1e-20).solve().y[0, -1] == pytest.approx(1e-20 * exp(-10), abs=1e-27)
+
+
+def test_a_short_pulse_is_not_stepped_over(read):
+    pulse = read(DECAY.replace("-k*u", "1e6*step(t - k)*step(k + 1e-6 - t)"), k=0.7)
+    assert pulse.solve().y[0, -1] == pytest.approx(2)
