@@ -52,8 +52,8 @@ def _pictures(context: typer.Context) -> None:
         print(context.get_help())
 
 
-@plot.command()
-def region(
+@plot.command("stability-region")
+def stability_region(
     methods: Annotated[list[str], typer.Argument(metavar="METHOD...", help="Names or files.")],
     output: Output,
     jacobian: Annotated[
@@ -68,6 +68,8 @@ def region(
     """The stability regions of one or more methods."""
     from ..plot import stability_region
 
+    if jacobian is None and h != 1:
+        raise Failure("--h scales the eigenvalues of --jacobian, so it needs that option")
     try:
         matrix = None if jacobian is None else json.loads(jacobian)
     except (ValueError, RecursionError):
@@ -114,15 +116,15 @@ def solution(
     from ..plot import solution
 
     if method and len(method) > 1:
-        raise Failure("a solution is drawn for one method; plot phase compares several")
+        raise Failure("a solution is drawn for one method; plot phase-portrait compares several")
     problem = open_problem(source, values)
     chosen = _indices(problem, components.split(",")) if components else None
     runs = _runs(problem, method, output, steps=steps, rtol=rtol, atol=atol)
     _draw_runs(output, solution, problem, runs, components=chosen, names=problem.names)
 
 
-@plot.command()
-def phase(
+@plot.command("phase-portrait")
+def phase_portrait(
     source: ProblemArgument,
     output: Output,
     method: Methods = None,

@@ -17,6 +17,7 @@ from ..methods import Table
 _DIGITS = 80
 # Roots that stay on the unit circle must not flicker in and out of it by rounding.
 SLACK = 1e-9
+_NEAR_ZERO = np.array([1e-4, 1e-3, 3e-3, 1e-2])
 
 
 class Characteristic:
@@ -60,6 +61,10 @@ class Characteristic:
     def stable(self, z: np.ndarray | complex) -> np.ndarray:
         return self.excess(np.asarray(z, complex), SLACK) < 0
 
+    @cached_property
+    def far_left_is_stable(self) -> bool:
+        return bool(self.stable(-1e7))
+
     def _log_modulus(self, z: np.ndarray) -> np.ndarray:
         """log |R(z)| from its factors: the expanded form cancels badly with many stages."""
         total = np.zeros(z.shape)
@@ -83,7 +88,10 @@ class Characteristic:
         """The z at which some root is on the unit circle: a column for each branch."""
         if self.matrix.shape[1] == 1:
             return np.empty((0, 0), complex)
-        zeta = np.exp(1j * np.linspace(0, 2 * np.pi, points))
+        # A small region is bounded by the short stretch around ζ = 1.
+        close = np.geomspace(1e-6, 0.1, points // 20)
+        angles = np.union1d(np.linspace(0, 2 * np.pi, points), [close, 2 * np.pi - close])
+        zeta = np.exp(1j * angles)
         rows = poly.polyvander(zeta, len(self.matrix) - 1) @ self.matrix
         if rows.shape[1] == 2:
             with np.errstate(all="ignore"):
@@ -106,7 +114,8 @@ class Characteristic:
         found: list[complex] = []
         with flint.ctx.workprec(256 + 8 * self.matrix.shape[1]):
             low, high = (flint.acb_poly(row) for row in self.in_zeta)
-            for turn in (np.arange(24) + 0.5) / 24:
+            # Near ζ = ±1 the boundary of a nearly A-stable method sweeps far out.
+            for turn in (*_NEAR_ZERO, *(np.arange(24) + 0.5) / 24, *(1 - _NEAR_ZERO)):
                 equation = low + high * flint.acb(float(turn)).exp_pi_i()
                 found += map(complex, equation.roots(tol=1e-6, maxprec=8192))
         points = np.array(sorted(found, key=abs), complex)

@@ -16,7 +16,7 @@ from numpy.polynomial import polynomial as poly
 from ..methods import Table
 from ._canvas import COLOURS, canvas, checked_view, complex_plane, legend, plain
 from ._characteristic import Characteristic
-from ._regions import grid
+from ._framing import grid
 
 _LOST_IN_ROUNDING = 1e-9
 _SERIES_TERMS = 60
@@ -38,11 +38,13 @@ def order_star(
     zeros = model.zeros if model.one_step else np.empty(0, complex)
     if view is None:
         sizes = np.abs(np.concatenate([zeros, model.poles, [1.5]]))
-        reach = 1.6 * sizes[sizes <= 5 * np.median(sizes)].max()
+        reach = 1.6 * sizes[sizes <= 2 * np.median(sizes)].max()
         view = (-reach, reach, -reach, reach)
     frame = checked_view(view)
 
     z = grid(frame)
+    if not model.one_step:  # Schur and Cohn's test can degenerate on the imaginary axis itself
+        z = z + (z[0, 1] - z[0, 0]) / np.pi
     excess = model.excess(z, np.real(z))
     near_origin = (np.abs(excess) < _LOST_IN_ROUNDING) & (np.abs(z) < _SERIES_TERMS / 3)
     excess[near_origin] = _excess_by_series(model, z[near_origin])
@@ -56,9 +58,8 @@ def order_star(
     handles: list[Artist] = [Patch(facecolor=to_rgba(colour, 0.3), edgecolor=colour, label=label)]
     for points, marker, name in ((zeros, "o", "zeros"), (model.poles, "x", "poles")):
         if points.size:
-            handles += ax.plot(
-                np.real(points), np.imag(points), "k" + marker, fillstyle="none", label=name
-            )
+            look = {"fillstyle": "none", "markersize": 6 if points.size < 20 else 4, "label": name}
+            handles += ax.plot(np.real(points), np.imag(points), "k" + marker, **look)
     complex_plane(ax, frame, "z")
     ax.set_title(f"Order star of {plain(model.name)}" if model.name else "Order star")
     legend(ax, handles, beside=True)

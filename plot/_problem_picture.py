@@ -35,7 +35,8 @@ def problem_picture(problem: Problem, run: Any) -> Figure:
         width, height = np.ptp(np.asarray(run.y[pair], float), axis=1)
         if height / 2 < width < 2 * height:
             ax.set_aspect("equal", adjustable="datalim")
-    figure.suptitle(plain(problem.title or problem.name))
+    cut = f" (the first {len(y)} of {len(run.y)} components)" if len(y) < len(run.y) else ""
+    figure.suptitle(plain(problem.title or problem.name) + cut)
     return figure
 
 

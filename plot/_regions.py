@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 from ..methods import Table
 from ._canvas import View, canvas, checked_view, complex_plane, legend, line_style, plain
 from ._characteristic import SLACK, Characteristic
+from ._framing import frame, grid, landmarks
 
-_GRID = 601
 _LOCUS_POINTS = 4001
 
 _Colour = tuple[float, float, float, float]
@@ -44,15 +44,17 @@ def stability_region(
         raise ValueError("give at least one method")
     models = [Characteristic(method) for method in methods]
     marks = np.empty(0, complex) if jacobian is None else _scaled_eigenvalues(jacobian, h)
-    frame = _frame(models, marks) if view is None else checked_view(view)
+    outlines = [landmarks(model) for model in models]
+    view = frame(marks, *outlines) if view is None else checked_view(view)
 
     ax = canvas(ax)
     handles: list[Artist] = []
     for index, model in enumerate(models):
         style = line_style(index)
         tint = _tint(style["color"], len(models))
-        _draw_region(ax, model, frame, style, tint)
-        label = plain(model.name or f"method {index + 1}") + _draw_wedge(ax, model, frame, style)
+        is_seen = _draw_region(ax, model, grid(view, frame(outlines[index])), style, tint)
+        label = plain(model.name or f"method {index + 1}") + _draw_wedge(ax, model, view, style)
+        label += "" if is_seen else ": nothing here is stable"
         colours = {"facecolor": tint, "edgecolor": style["color"]}
         handles.append(Patch(label=label, linestyle=style["linestyle"], linewidth=1.5, **colours))
     if marks.size:
@@ -61,24 +63,15 @@ def stability_region(
             np.real(marks), np.imag(marks), "kx", markeredgewidth=1.5, label=label, zorder=5
         )
 
-    complex_plane(ax, frame, "z")
+    complex_plane(ax, view, "z")
     if len(models) > 1:
         ax.set_title("Stability regions")
     else:
         name = models[0].name
         ax.set_title(f"Stability region of {plain(name)}" if name else "Stability region")
-    if len(handles) > 1 or "α" in str(handles[0].get_label()):
+    if len(handles) > 1 or handles[0].get_label() != plain(models[0].name or "method 1"):
         legend(ax, handles, beside=len(handles) > 1)
     return ax
-
-
-def grid(view: View) -> np.ndarray:
-    """Points that cover the view, with rows on the real axis, where thin regions lie."""
-    left, right, bottom, top = view
-    heights = np.linspace(bottom, top, _GRID)
-    if bottom < 0 < top:
-        heights[np.argmin(np.abs(heights))] = 0
-    return np.linspace(left, right, _GRID) + 1j * heights[:, None]
 
 
 def _scaled_eigenvalues(jacobian: ArrayLike, h: float) -> np.ndarray:
@@ -92,35 +85,6 @@ def _scaled_eigenvalues(jacobian: ArrayLike, h: float) -> np.ndarray:
     return h * np.linalg.eigvals(matrix)
 
 
-def _far_left_is_stable(model: Characteristic) -> bool:
-    return bool(model.stable(-1e7))
-
-
-def _landmarks(model: Characteristic) -> np.ndarray:
-    """Points that a picture of this region must show."""
-    points = model.boundary_points()
-    if not points.size:
-        return np.array([-1 - 1j, 1 + 1j])
-    if model.locus_is_unbounded:
-        reach = 1.5 * max([np.median(np.abs(points)), *np.abs(model.poles)])
-        return reach * np.array([-1 - 1j, 1 + 1j])
-    if _far_left_is_stable(model):
-        # The region is the outside of the curve: leave room to show that.
-        return np.append(points, np.real(points).min() - 0.5 * np.abs(np.imag(points)).max())
-    return points
-
-
-def _frame(models: list[Characteristic], marks: np.ndarray) -> View:
-    points = np.concatenate([[0j], marks, *map(_landmarks, models)])
-    left, right, top = np.real(points).min(), np.real(points).max(), np.abs(np.imag(points)).max()
-    margin = 0.12 * max(right - left, 2 * top) or 1.0
-    if right - left > 10 * top > 0:  # a long thin region, drawn at unequal scales
-        return left - margin / 3, right + margin / 3, -1.4 * top, 1.4 * top
-    top += margin
-    sides = max(margin, (1.5 * top - (right - left)) / 2)
-    return left - sides, right + sides, -top, top
-
-
 def _tint(colour: str, regions: int) -> _Colour:
     """Two regions may show through each other. More would mix to mud, so they are opaque."""
     if regions <= 2:
@@ -130,45 +94,49 @@ def _tint(colour: str, regions: int) -> _Colour:
 
 
 def _draw_region(
-    ax: Axes, model: Characteristic, view: View, style: dict[str, Any], tint: _Colour
-) -> None:
-    z = grid(view)
+    ax: Axes, model: Characteristic, z: np.ndarray, style: dict[str, Any], tint: _Colour
+) -> bool:
+    """Draw the region on the grid z, and return whether any of it was found."""
+    x, y = np.real(z), np.imag(z)
     excess = model.excess(z, SLACK)
+    inside = excess < 0
     # Stable points with no area around them (leapfrog's segment) are drawn with the locus.
-    area = float((excess < 0).mean())
-    has_area = bool((excess < -1e3 * SLACK).any() or area > 2 / _GRID)
+    has_area = bool((excess < -1e3 * SLACK).any() or (inside[1:, 1:] & inside[:-1, :-1]).any())
     colour = style["color"]
     if has_area:  # smaller regions lie on top of larger ones
-        ax.contourf(
-            np.real(z), np.imag(z), excess, levels=[-2, 0], colors=[tint], zorder=0.9 - area / 2
-        )
+        area = np.average(inside, weights=np.outer(np.gradient(y[:, 0]), np.gradient(x[0])))
+        ax.contourf(x, y, excess, levels=[-2, 0], colors=[tint], zorder=0.9 - area / 2)
     if not model.one_step:
-        _draw_locus(ax, model, view, style, has_area)
-    elif excess.min() < 0 < excess.max():
+        return _draw_locus(ax, model, float(np.abs(z).max()), style, has_area) or has_area
+    if excess.min() < 0 < excess.max():
         line = {"colors": [colour], "linestyles": [style["linestyle"]], "linewidths": 1.6}
-        ax.contour(np.real(z), np.imag(z), excess, levels=[0], **line)
+        ax.contour(x, y, excess, levels=[0], **line)
+    return bool(inside.any())
 
 
 def _draw_locus(
-    ax: Axes, model: Characteristic, view: View, style: dict[str, Any], has_area: bool
-) -> None:
+    ax: Axes, model: Characteristic, reach: float, style: dict[str, Any], has_area: bool
+) -> bool:
     locus = model.locus(_LOCUS_POINTS)
-    reach = max(map(abs, view))
     locus = np.where(np.abs(locus) < 20 * reach, locus, np.nan)  # no line through infinity
     stable = np.where(model.stable(locus), locus, np.nan)
     ax.plot(np.real(locus), np.imag(locus), linewidth=0.7, **style)
     ax.plot(np.real(stable), np.imag(stable), linewidth=1.6 if has_area else 3, **style)
     dot = {"marker": "o", "linestyle": "", "markersize": 6, "color": style["color"], "zorder": 4}
-    if not has_area and model.stable(0) and not (np.abs(stable) > 0.02 * reach).any():
+    ends = np.empty(0) if has_area else model.double_root_points()
+    if model.report.zero_stable is False:
+        if model.excess(np.array(0j), 1e-4) < 0:  # only a multiple root keeps the origin out
+            ends = np.append(ends, 0)
+    elif not has_area and not (np.abs(stable) > 0.02 * reach).any():
         ax.plot(0, 0, **dot)
-    ends = model.double_root_points()
     if ends.size:
         ax.plot(np.real(ends), np.imag(ends), markerfacecolor="white", **dot)
+    return bool(np.isfinite(stable).any())
 
 
 def _draw_wedge(ax: Axes, model: Characteristic, view: View, style: dict[str, Any]) -> str:
     """Draw the rays of an A(α)-stable method, and return what the legend says of them."""
-    degrees = model.report.a_alpha_degrees if _far_left_is_stable(model) else None
+    degrees = model.report.a_alpha_degrees if model.far_left_is_stable else None
     if degrees is None or not 0 < float(degrees) < 90:
         return ""
     tip = -2 * max(map(abs, view)) * np.exp(1j * np.radians(float(degrees)))

@@ -7,12 +7,12 @@ STARTS = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
 @pytest.mark.parametrize(
     ("arguments", "suffix"),
     [
-        (["region", "rk4", "ab2", "--jacobian", "[[0,1],[-4,-1]]", "--h", 0.5], "png"),
+        (["stability-region", "rk4", "ab2", "--jacobian", "[[0,1],[-4,-1]]", "--h", 0.5], "png"),
         (["order-star", "gauss2", "--view", -5, 5, -5, 5], "pdf"),
         (["roots", "bdf7"], "svg"),
         (["trees", 4], "svg"),
         (["solution", "pendulum", "--components", "theta'"], "svg"),
-        (["phase", "pendulum", "--set", "damping=0.3"], "svg"),
+        (["phase-portrait", "pendulum", "--set", "damping=0.3"], "svg"),
         (["step-sizes", "pendulum", "--method", "dop853"], "svg"),
     ],
 )
@@ -26,12 +26,12 @@ def test_each_picture_is_written(tmp_path, arguments, suffix):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["region", "rk4", "--jacobian", "[[1,2]]"], "square matrix"),
-        (["region", "rk4", "--jacobian", "eye(2)"], "matrix of numbers"),
-        (["region", "rk4", "--view", 1, 0, 0, 1], "left < right"),
+        (["stability-region", "rk4", "--jacobian", "[[1,2]]"], "square matrix"),
+        (["stability-region", "rk4", "--jacobian", "eye(2)"], "matrix of numbers"),
+        (["stability-region", "rk4", "--view", 1, 0, 0, 1], "left < right"),
         (["roots", "rk4"], "only multistep"),
         (["trees", 15], "at most"),
-        (["phase", "prothero-robinson"], "two components"),
+        (["phase-portrait", "prothero-robinson"], "two components"),
         (["solution", "kepler", "--components", "w"], "no component 'w'"),
         (["convergence", __file__], "not the results.json"),
     ],

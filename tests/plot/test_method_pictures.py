@@ -121,3 +121,25 @@ def test_importing_leaves_the_backend_alone():
         "print(matplotlib.get_backend(), 'matplotlib.pyplot' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "svg False\n"
+
+
+def test_the_view_suits_the_region_and_not_the_locus(ax):
+    plot.stability_region("ab6", ax=ax)
+    assert -0.4 < ax.get_xlim()[0] < -5 / 57
+    assert shaded(ax, -0.087 + 0j)
+
+
+def test_the_view_holds_a_nearly_unbounded_region(ax):
+    plot.stability_region(methods.RungeKutta([["49/100"]], [1]), ax=ax)
+    assert ax.get_xlim()[0] < -100
+
+
+def test_a_far_eigenvalue_does_not_make_the_region_vanish(ax):
+    plot.stability_region("rk4", jacobian=[[-1e5]], ax=ax)
+    assert shaded(ax, -2.7 + 0j)
+    assert not shaded(ax, -2.9 + 0j)
+
+
+def test_an_empty_region_is_named(ax):
+    plot.stability_region(methods.Multistep([-5, 4, 1], [2, 4, 0]), ax=ax)
+    assert "nothing here is stable" in ax.get_legend().get_texts()[0].get_text()
