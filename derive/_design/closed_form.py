@@ -112,6 +112,11 @@ def _primitive(term: Any, t: sympy.Symbol) -> Any:
     constant, varying = term.as_independent(t, as_Add=False)
     if (wave := _integrated_wave(varying, t)) is not None:
         return constant * wave
+    rest, step = varying.as_independent(sympy.Heaviside, as_Add=False)
+    if isinstance(step, sympy.Heaviside) and (slope := sympy.diff(step.args[0], t)).is_number:
+        jump = t - sympy.expand(step.args[0] / slope)
+        if (wave := _integrated_wave(rest, t)) is not None:
+            return constant * step * (wave - wave.subs(t, jump))
     if varying.has(*_KINKS):  # by pieces, the result is continuous
         varying = varying.rewrite(list(_KINKS), sympy.Piecewise)
     return constant * sympy.integrate(sympy.powsimp(varying), t, conds="none")

@@ -51,6 +51,11 @@ def test_a_closed_form_solves_its_problem(rhs, state, y0, t0):
     assert not sympy.Tuple(*found).has(sympy.I, sympy.Float)
 
 
+def test_the_response_to_a_step_is_continuous():
+    (found,) = derive.closed_form([sympy.Heaviside(2 * t - 2) - y], [y], t, [0])
+    assert sympy.simplify(found - sympy.Heaviside(2 * t - 2) * (1 - exp(1 - t))) == 0
+
+
 def test_a_complex_forcing_in_resonance():
     found, _ = derive.closed_form([v, exp(sympy.I * t) - x], [x, v], t, [0, 0])
     assert complex(found.subs(t, 2)) == pytest.approx(
