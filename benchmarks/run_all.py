@@ -5,7 +5,15 @@ import subprocess
 import sys
 from pathlib import Path
 
-SCRIPTS = ("speed", "c_loop", "large_system", "exact_order", "typos", "work_precision")
+SCRIPTS = (
+    "speed",
+    "c_loop",
+    "large_system",
+    "three_body_study",
+    "exact_order",
+    "typos",
+    "work_precision",
+)
 
 if __name__ == "__main__":
     environment = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}

@@ -5,11 +5,85 @@
 6
 """
 
-from . import _design, _mend, _proof
-from ._design import *  # noqa: F403
-from ._mend import *  # noqa: F403
-from ._proof import *  # noqa: F403
+from ._design.closed_form import closed_form
+from ._design.collocation import (
+    collocation,
+    gauss,
+    lobatto_iiia,
+    lobatto_iiib,
+    lobatto_iiic,
+    radau_ia,
+    radau_iia,
+)
+from ._design.combine import adjoint, compose, extrapolate, linearly_implicit, predictor_corrector
+from ._design.embedded import with_embedded
+from ._design.least_error import least_error
+from ._design.multistep import (
+    adams_bashforth,
+    adams_moulton,
+    bdf,
+    milne_simpson,
+    multistep,
+    nystrom,
+)
+from ._design.recurrences import solve_recurrence
+from ._design.runge_kutta import rosenbrock, runge_kutta
+from ._design.series import error_series, modified_equation
+from ._design.shu_osher import from_shu_osher, runge_kutta_chebyshev, ssprk2, to_shu_osher
+from ._design.stage_rows import with_interpolant
+from ._design.stiffness import largest_stable_step, stiffness
+from ._design.systems import first_order, taylor_derivatives
+from ._design.variable_step import variable_step
+from ._mend.refinement import refine
+from ._proof.conditions import elementary_weight, order_conditions
+from ._proof.report import Report
+from ._proof.rooted_trees import Tree, trees
+from ._proof.verification import order, stability_function, verify
 
-__all__ = [  # pyright: ignore[reportUnsupportedDunderAll]
-    name for part in (_design, _mend, _proof) for name in getattr(part, "__all__", ())
+__all__ = [
+    "Report",
+    "Tree",
+    "adams_bashforth",
+    "adams_moulton",
+    "adjoint",
+    "bdf",
+    "closed_form",
+    "collocation",
+    "compose",
+    "elementary_weight",
+    "error_series",
+    "extrapolate",
+    "first_order",
+    "from_shu_osher",
+    "gauss",
+    "largest_stable_step",
+    "least_error",
+    "linearly_implicit",
+    "lobatto_iiia",
+    "lobatto_iiib",
+    "lobatto_iiic",
+    "milne_simpson",
+    "modified_equation",
+    "multistep",
+    "nystrom",
+    "order",
+    "order_conditions",
+    "predictor_corrector",
+    "radau_ia",
+    "radau_iia",
+    "refine",
+    "rosenbrock",
+    "runge_kutta",
+    "runge_kutta_chebyshev",
+    "solve_recurrence",
+    "ssprk2",
+    "stability_function",
+    "stiffness",
+    "taylor_derivatives",
+    "to_shu_osher",
+    "trees",
+    "variable_step",
+    "verify",
+    "with_embedded",
+    "with_interpolant",
 ]
