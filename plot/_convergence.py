@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 Series = Mapping[str, tuple[ArrayLike, ArrayLike]]
 
+_LEAST_RANGE = 4
+
 
 def convergence(data: Series | Iterable[Case], *, ax: Axes | None = None) -> Axes:
     """Draw errors against step counts on logarithmic axes, where order p is a slope of -p.
@@ -111,6 +113,9 @@ def _finish(ax: Axes, xlabel: str) -> None:
     errors = np.concatenate([[], *(np.asarray(line.get_ydata()) for line in ax.lines)])
     if errors.size:
         ax.set(xscale="log", yscale="log")
+        low, high = ax.get_xlim()
+        if (room := (_LEAST_RANGE * low / high) ** 0.5) > 1:  # else timing noise fills the picture
+            ax.set_xlim(low / room, high * room)
         ax.xaxis.set_minor_formatter(lambda x, _: _minor_label(x, *sorted(ax.get_xlim())))
         if errors.max() > 1e6 > errors.min() * 1e3:  # an unstable run must not flatten the rest
             ax.set_ylim(errors.min() / 5, 1e3)

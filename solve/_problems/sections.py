@@ -185,6 +185,8 @@ def _advice(error: Exception, source: str) -> str:
         return '; put a name with a prime in double quotes, as "x\'" = 0'
     if re.match(r"\s*\w+['′’]*\(", line):
         return "; name an initial value by its variable alone, as x = 1"
+    if "'\\'" in str(error):
+        return "; save the file as UTF-8, and write each backslash in quotes twice"
     if re.search("[“”„]", line):
         return '; use straight quotes (")'
     if re.match(r"\s*[^\W\d]\w*\s*=", line) and not line.split("=")[0].isascii():

@@ -62,3 +62,9 @@ def test_mistakes_are_named(ax):
         plot.phase_portrait(run, field=rotation, ax=ax)
     with pytest.raises(ValueError, match="equal length"):
         plot.convergence({"a": ([1, 2], [1])}, ax=ax)
+
+
+def test_timing_noise_is_not_magnified(ax):
+    plot.work_precision({"rk4": ([6.60e-5, 6.58e-5, 6.63e-5], [1e-2, 1e-4, 1e-6])}, ax=ax)
+    low, high = ax.get_xlim()
+    assert low < 4e-5 < 1e-4 < high
