@@ -1,5 +1,6 @@
 """The code in the README, the docs and the docstrings runs, and the links lead somewhere."""
 
+import ast
 import doctest
 import importlib
 import re
@@ -59,6 +60,11 @@ def test_links(page):
 
 @pytest.mark.parametrize("name", WITH_EXAMPLES)
 def test_docstring_examples(name, scratch_folder):
-    failed, attempted = doctest.testmod(importlib.import_module(name))
-    assert attempted
-    assert not failed
+    module = importlib.import_module(name)
+    runner, kinds = doctest.DocTestRunner(), (ast.Module, ast.ClassDef, ast.FunctionDef)
+    # From the source, since doctest's finder misses a class that is shown under a public module.
+    for node in ast.walk(ast.parse(Path(module.__file__).read_text(encoding="utf-8"))):
+        text = ast.get_docstring(node) if isinstance(node, kinds) else None
+        runner.run(doctest.DocTestParser().get_doctest(text or "", vars(module), name, None, 0))
+    assert runner.tries
+    assert not runner.failures
