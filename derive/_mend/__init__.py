@@ -2,6 +2,7 @@
 
 from .recognition import recognise as recognise
 from .refinement import refine
+from .suspects import miscopied as miscopied
 from .suspects import suspects as suspects
 
 __all__ = ["refine"]

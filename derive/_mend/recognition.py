@@ -19,11 +19,11 @@ _KEYS = ("A", "b", "b_hat", "c", "Gamma", "C", "alpha", "beta")
 
 
 class Recognition(NamedTuple):
-    """`differences` holds the catalogue's value for each entry that differs beyond rounding."""
+    """`differences` holds each entry that differs beyond rounding, and the catalogue's value."""
 
     name: str
     sentence: str
-    differences: dict[str, Entry]
+    differences: dict[str, tuple[Entry, Entry]]
 
 
 class _Match(NamedTuple):
@@ -62,7 +62,7 @@ def recognise(table: Any) -> Recognition | None:
             f"{label} is {number_text(ours, longest=200)}, not {number_text(theirs, longest=200)}"
             for label, (ours, theirs) in best.differences.items()
         )
-    return Recognition(best.name, sentence, {k: pair[1] for k, pair in best.differences.items()})
+    return Recognition(best.name, sentence, best.differences)
 
 
 def _variants(table: Any, known: Any) -> Iterator[tuple[str, int, dict[str, Any], dict[str, Any]]]:

@@ -74,6 +74,24 @@ def suspects(
         return Diagnosis(notes=(f"the search for a typo stopped: {limit}",))
 
 
+def miscopied(table: Any, known: Recognition | None) -> tuple[Suspect, ...]:
+    """The one entry in which a table differs from a catalogue method, if there is just one.
+
+    It finds slips that break no claim: in a table that states no order, or in an entry that the
+    order conditions do not see. Tables of one or two stages are too often alike by design.
+    """
+    if known is None or len(known.differences) != 1 or getattr(table, "stages", 0) < 3:
+        return ()
+    [(name, (found, published))] = known.differences.items()
+    suggested = published.text
+    if found.decimals or not published.has_closed_form:
+        rounding = Rounding.of(table._entries, table.digits)
+        suggested = decimal_text(published.decimal(rounding.figures if rounding else 20))
+    if entry(suggested).equals(found):
+        return ()
+    return (Suspect(name, found.text, suggested, f"if {known.name} is meant, that is its value"),)
+
+
 def _of_members(table: Any, digits: int | None) -> Diagnosis:
     found, notes = [], []
     for key in ("predictor", "corrector"):
@@ -115,7 +133,7 @@ def _diagnosis(table: Table, search: Search, known: Recognition | None) -> Diagn
         values = search.changed(repair.position, repair.value)
         floor = search.floor if repair.remainder else 0
         attained = [search.attained(values, row, floor) for row in search.orders]
-        published = known.differences.get(name) if known else None
+        published = known.differences[name][1] if known and name in known.differences else None
         if published and not _fits(published, repair, search):
             published = None
         suggested = _suggestion(table, search, repair, published)
