@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .algebra import algebra
-from .interpolants import fit, from_weights, value_and_slope
+from .interpolants import fit, from_powers, value_and_slope
 from .tableau import Tableau
 
 
@@ -72,12 +72,7 @@ class CoupledScheme:
         if tableau.dense_matrix is None or np.linalg.cond(tableau.A.astype(float)) > 1e8:
             return None
         weights = self._pseudoinverse.T @ self.fine.array(tableau.numbers["dense"]["weights"])
-        degree = weights.shape[1]
-        return from_weights(
-            lambda theta: weights @ [theta ** (k + 1) for k in range(degree)],
-            degree,
-            self.precision,
-        )
+        return from_powers(weights, self.precision)
 
     @cached_property
     def defect_node(self) -> Fraction:

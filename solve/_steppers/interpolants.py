@@ -67,6 +67,12 @@ def from_weights(weights: Callable[[Any], Any], degree: int, precision: Precisio
     return fine.rounded(_fit(fine, nodes, ()) @ fine.array([weights(theta) for theta in nodes]))
 
 
+def from_powers(weights: np.ndarray, precision: Precision) -> np.ndarray:
+    """From the stages, given for each a row of the coefficients of θ, θ², ..."""
+    powers = range(1, weights.shape[1] + 1)
+    return from_weights(lambda theta: weights @ [theta**k for k in powers], len(powers), precision)
+
+
 @cache
 def value_and_slope(theta: Any, degree: int, precision: Precision) -> np.ndarray:
     """Two rows that take the coefficients to the increment and h times the slope at θ."""

@@ -10,7 +10,7 @@ import numpy as np
 from ...methods._approximate import approximate
 from .. import _derived
 from .._precision import Precision
-from .interpolants import from_weights
+from .interpolants import from_powers
 
 
 class OneStepScheme:
@@ -124,12 +124,7 @@ class Tableau(OneStepScheme):
             return None
         if len(weights) > self.stages and (not self.is_explicit or self.extra_stages is None):
             return None
-        degree = weights.shape[1]
-        return from_weights(
-            lambda theta: weights @ [theta ** (k + 1) for k in range(degree)],
-            degree,
-            self.precision,
-        )
+        return from_powers(weights, self.precision)
 
     @cached_property
     def extra_stages(self) -> list[tuple[np.ndarray | None, Any]] | None:

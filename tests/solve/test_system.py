@@ -275,9 +275,8 @@ def test_an_object_that_holds_its_own_system_is_traced_once():
 
 
 def test_a_wrong_trace_cannot_hide_behind_the_zeros_of_y0():
-    # NumPy takes the imaginary part of a plain object array to be zero.
     with pytest.raises(solve.TraceError, match="something else"):
-        solve.ivp(solve.System(lambda t, y: 1j * y + np.array([y[0]]).imag), (0, 1), [1 + 0j])
+        solve.ivp(solve.System(lambda t, y: 1 + y * isinstance(t, float)), (0, 1), [0])
 
 
 @pytest.mark.parametrize(
