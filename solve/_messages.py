@@ -22,7 +22,8 @@ _CAUSES = {
 def failure(status: int, t: Any, task: Any) -> str:
     fixed = task.steps is not None
     cause = _CAUSES[status].format(
-        where="there or within the next step"
+        where="within the next step; steps that are too long for a stiff problem make an explicit "
+        "method unstable"
         if fixed
         else "there or just beyond, at any step size",
         remedy="; more steps may help" if fixed else ", at any step size",

@@ -25,7 +25,9 @@ class StiffnessWatch:
             tally.score = score = ops.minimum(ops.maximum(score, 0), 2 * _LOOKS_TO_GIVE_UP)
             # A run that shows no sign of stiffness is looked at less and less often.
             pause = ops.where(score > 0, 0, ops.minimum(progress.nsteps, 1000))
-            tally.next_look = progress.nsteps + ops.maximum(pause, _STEPS_BETWEEN_LOOKS)
+            suspicious = (score > 0) & (score < _LOOKS_TO_BE_SURE) & (progress.stiff == 0)
+            pause = ops.where(suspicious, 12, ops.maximum(pause, _STEPS_BETWEEN_LOOKS))
+            tally.next_look = progress.nsteps + pause
             progress.stiff = ops.where(score >= _LOOKS_TO_BE_SURE, 1, progress.stiff)
             left = abs(settings.t1 - step.t_new)
             expected = progress.nsteps + ops.where(left < HUGE, left, 0) / abs(step.h)

@@ -77,6 +77,8 @@ def test_stiffness_is_named_and_an_endless_run_gives_up(path):
     assert short.success
     assert "stiff" in short.message
     assert "rodas5p" in short.message
+    assert "stiff" in solve.ivp(f, (0, 2), [1], args=(-1e6,), max_steps=100).message
+    assert "unstable" in solve.ivp(f, (0, 2), [1], args=(-1e6,), steps=100).message
     endless = solve.ivp(f, (0, 1e4), [1], args=(-1e6,))
     assert endless.status == -1
     assert "stiff" in endless.message
