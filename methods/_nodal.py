@@ -121,13 +121,6 @@ def _integers(polynomial: Any) -> tuple[Fraction, ...]:
     return tuple(Fraction(int(value)) for value in polynomial.numer().coeffs())
 
 
-def _horner(coefficients: list[Any], x: Any) -> Any:
-    value = flint.arb(0)
-    for coefficient in reversed(coefficients):
-        value = value * x + coefficient
-    return value
-
-
 class _Node:
     """One root of an irreducible factor of M."""
 
@@ -147,7 +140,11 @@ class _Node:
         reduced = polynomial % self.factor
         if reduced.degree() <= 0:
             return Entry(fraction(reduced[0]))
-        return _Polynomial(self, lambda: [Entry(fraction(value)) for value in reduced.coeffs()])
+        return _Polynomial(
+            self,
+            lambda: [Entry(fraction(value)) for value in reduced.coeffs()],
+            lambda _: flint.arb_poly(reduced.coeffs()),
+        )
 
 
 class _Column:
@@ -157,6 +154,13 @@ class _Column:
         self.node = node
         self.rows = [row % node.factor for row in rows]
         self.coefficients = [node.value_of(row) for row in self.rows]
+        self._balls: dict[int, Any] = {}
+
+    def in_balls(self, working_bits: int) -> Any:
+        if working_bits not in self._balls:
+            balls = [coefficient.ball(working_bits) for coefficient in self.coefficients]
+            self._balls[working_bits] = flint.arb_poly(balls)
+        return self._balls[working_bits]
 
     def entry(self, row: _Node) -> Entry:
         if row is self.node or row.factor.degree() == 1:
@@ -167,24 +171,22 @@ class _Column:
             return self.node.value_of(value)
         if self.node.factor.degree() == 1:
             return row.value_of(flint.fmpq_poly([coefficient[0] for coefficient in self.rows]))
-        return _Polynomial(row, lambda: self.coefficients)
+        return _Polynomial(row, lambda: self.coefficients, self.in_balls)
 
 
 class _Polynomial(Entry):
     """A polynomial at a node. Its tree and SymPy form are large, so they wait to be asked for."""
 
-    def __init__(self, node: _Node, coefficients: Callable[[], list[Entry]]) -> None:
+    def __init__(
+        self, node: _Node, coefficients: Callable[[], list[Entry]], in_balls: Callable[[int], Any]
+    ) -> None:
         self.written, self.rational, self.decimals, self.names = None, None, (), frozenset()
-        self._node, self._make_coefficients = node, coefficients
+        self._node, self._make_coefficients, self._in_balls = node, coefficients, in_balls
         self._balls: dict[int, Any] = {}
 
     @cached_property
     def _coefficients(self) -> list[Entry]:
         return self._make_coefficients()
-
-    @cached_property
-    def _for_flint(self) -> list[Any]:
-        return [e if e.rational is None else fmpq(e.rational) for e in self._coefficients]
 
     @cached_property
     def _in_radicals(self) -> bool:
@@ -197,9 +199,10 @@ class _Polynomial(Entry):
 
     def ball(self, working_bits: int) -> Any:
         if working_bits not in self._balls:
-            balls = [c.ball(working_bits) if isinstance(c, Entry) else c for c in self._for_flint]
             with precision(working_bits):
-                self._balls[working_bits] = _horner(balls, self._node.ball(working_bits))
+                self._balls[working_bits] = self._in_balls(working_bits)(
+                    self._node.ball(working_bits)
+                )
         return self._balls[working_bits]
 
     @cached_property
