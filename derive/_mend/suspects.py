@@ -120,9 +120,13 @@ def _either_way(table: Table, search: Callable[[bool], Search], use_catalogue: b
 def _diagnosis(table: Table, search: Search, known: Recognition | None) -> Diagnosis:
     if not search.failing.any():
         return Diagnosis()
-    if notes := rearrangements(search, whole_rows=True):
-        return Diagnosis(notes=notes)
-    repairs = search.repairs()
+    mix_up = rearrangements(search, whole_rows=True)
+    repairs = search.repairs() if not mix_up or _is_symmetric(table) else []
+    if mix_up:  # a symmetric formula with one wrong sign looks reversed too
+        entries = search.flat.entries
+        repairs = [r for r in repairs if _fits(_negative(entries[r.position]), r, search)]
+        if not repairs:
+            return Diagnosis(notes=mix_up)
     repairs = [repair for repair in repairs if not repair.remainder] or repairs
     if not repairs:
         return Diagnosis(notes=(rows_involved(search), *rearrangements(search, whole_rows=False)))
@@ -147,7 +151,11 @@ def _diagnosis(table: Table, search: Search, known: Recognition | None) -> Diagn
     ranked.sort(key=lambda pair: pair[0], reverse=True)
     best = [suspect for rank, suspect in ranked if rank[1] >= ranked[0][0][1]]
     notes = (f"{len(best)} entries would each mend it; the likeliest slip is first",)
-    return Diagnosis(tuple(best[:MOST_SUSPECTS]), notes * (len(best) > 1))
+    return Diagnosis(tuple(best[:MOST_SUSPECTS]), notes * (len(best) > 1) + mix_up)
+
+
+def _is_symmetric(table: Any) -> bool:
+    return table.kind == "multistep" and table.alpha == tuple(-x for x in table.alpha[::-1])
 
 
 def _reason(search: Search, repair: Repair, attained: list[int]) -> str:
@@ -168,7 +176,14 @@ def _likeness(found: str, suggested: str) -> float:
         return 1.0
     if "0" in (found, suggested):  # an entry left out, or one too many
         return 0.4 - len(suggested) / 1000
+    if len(found) == len(suggested) == 1:
+        return 0.5
     return SequenceMatcher(None, found[:300], suggested[:300], autojunk=False).ratio()
+
+
+def _negative(value: Entry) -> Entry:
+    """The entry with its first sign changed."""
+    return entry(value.text[1:] if value.text[0] == "-" else f"-{value.text}")
 
 
 def _fits(value: Entry, repair: Repair, search: Search) -> bool:
@@ -179,8 +194,7 @@ def _fits(value: Entry, repair: Repair, search: Search) -> bool:
 def _suggestion(table: Table, search: Search, repair: Repair, published: Entry | None) -> str:
     """Exact where the table is exact, and else to as many digits as the table has."""
     found = search.flat.entries[repair.position]
-    flipped = found.text.removeprefix("-") if found.text[0] == "-" else f"-{found.text}"
-    for text in ("0", flipped):
+    for text in ("0", _negative(found).text):
         if _fits(entry(text), repair, search):
             return text
     if published and not published.decimals and published.has_closed_form and not found.decimals:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from sympy import Rational
 
 from stepsmith import derive, methods
-from stepsmith.derive._mend import recognise, suspects
+from stepsmith.derive._mend import miscopied, recognise, suspects
 from stepsmith.methods import Multistep, PredictorCorrector, RungeKutta
 
 
@@ -142,3 +142,30 @@ def test_a_catalogue_method_is_recognised(table, sentence):
 
 def test_a_new_method_is_not_recognised():
     assert recognise(methods.load(io.StringIO("a[2,1]=3/7\nb[1]=-1/6\nb[2]=7/6"))) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "place", "text", "drop", "expected"),
+    [
+        ("dp5", ("A", 5, 1), "355/33", ["c", "order", "embedded_order"], ("a[6,2]", "-355/33")),
+        ("bs5", ("A", 7, 2), "-4440339/15491840", ["c"], ("a[8,3]", "4440339/15491840")),
+    ],
+)
+def test_a_slip_that_breaks_no_claim_shows_against_the_catalogue(name, place, text, drop, expected):
+    table = spoiled(name, {place: text}, drop)
+    assert suspects(table).suspects == ()
+    [found] = miscopied(table, recognise(table))
+    assert (found.entry, found.suggested) == expected
+
+
+def test_no_difference_or_two_are_no_single_slip():
+    twice = spoiled("dp5", {("A", 3, 0): "44/54", ("A", 5, 1): "355/33"})
+    assert miscopied(twice, recognise(twice)) == miscopied(DP5, recognise(DP5)) == ()
+
+
+def test_a_wrong_sign_in_a_symmetric_formula_is_not_only_called_a_reversal():
+    assert first(Multistep([-1, 0, 1], [0, -2, 0], order=2)) == ("beta[1]", "2")
+
+
+def test_a_wrong_digit_is_likelier_than_an_entry_left_out():
+    assert first(Multistep([-1, 1], [0, 7], order=1)) == ("beta[1]", "1")
