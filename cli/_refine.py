@@ -27,7 +27,10 @@ def refine(
     """Sharpen a rounded table until its order conditions hold to D digits."""
     from .. import methods
     from ..derive._mend.refinement import NotRefinable, refinement
+    from ..methods._files import format_of
+    from ..methods._text_files import write_atomically
 
+    form = format_of(output or "")
     table = find_method(method, layout)
     if order is not None:
         table = table.replace(order=order)
@@ -36,9 +39,13 @@ def refine(
             refined, sentence = refinement(table, digits)
     except NotRefinable as error:
         raise Failure(f"{method}: {error}", FAILED) from None
+    # These languages would else get the nearest doubles, and lose the new digits.
+    text = methods.export(
+        refined, form, digits=digits if form in ("c", "fortran", "matlab") else None
+    )
     if output:
-        methods.save(refined, output)
+        write_atomically(output, text)
     else:
-        print(methods.export(refined, "toml"), end="")
+        print(text, end="")
     # Standard output may be the table, on its way into a file.
     print(f"Refined: {sentence}.", file=sys.stdout if output else sys.stderr)

@@ -18,10 +18,14 @@ _SUFFIXES = {
     ".py": "python",
     ".c": "c",
     ".h": "c",
+    ".cpp": "c",
+    ".hpp": "c",
     ".f90": "fortran",
     ".jl": "julia",
     ".m": "matlab",
 }
+# TOML under one of these names would pass for what it is not.
+_NOT_WRITTEN = (".csv", ".tsv", ".xlsx", ".yaml", ".yml", ".f", ".mat", ".npy", ".pdf")
 
 
 def load(source: Any, *, layout: str | None = None) -> Table:
@@ -79,7 +83,10 @@ def export(table: Table, format: str, *, digits: int | None = None) -> str:
 
 
 def format_of(path: str | os.PathLike[str]) -> str:
-    return _SUFFIXES.get(os.path.splitext(path)[1].lower(), "toml")
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix in _NOT_WRITTEN:
+        raise TableError(f"tables are not written as {suffix}; use one of {', '.join(_SUFFIXES)}")
+    return _SUFFIXES.get(suffix, "toml")
 
 
 def save(table: Table, path: str | os.PathLike[str]) -> None:

@@ -50,3 +50,16 @@ def test_an_unreadable_line_is_one_sentence_with_file_and_line(tmp_path):
     assert outcome.status == 2
     assert outcome.err.startswith(f"error: {path}, line 5: cannot read '0.333.33'")
     assert outcome.err.count("\n") == 1
+
+
+def test_refined_source_code_keeps_the_new_digits(tmp_path):
+    rounded = methods.export(methods.get("gauss2"), "toml", digits=10)
+    done = run("refine", "-", "--digits", "30", "-o", tmp_path / "sharp.c", stdin=rounded)
+    assert done.status == 0
+    assert "0.538675134594812882254574390251L" in (tmp_path / "sharp.c").read_text()
+
+
+def test_toml_is_not_written_under_the_name_of_another_format(tmp_path):
+    done = run("export", "rk4", "-o", tmp_path / "rk4.csv")
+    assert (done.status, list(tmp_path.iterdir())) == (2, [])
+    assert "not written as .csv" in done.err
