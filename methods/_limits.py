@@ -2,6 +2,7 @@
 
 FILE_BYTES = 4_000_000
 FILE_LINES = 100_000
+LINE_CHARACTERS = 200_000
 TABLEAU_LINES = 3000
 STAGES = 400
 STEPS = 200
@@ -12,6 +13,7 @@ NUMBER_BITS = 13_288
 OUTPUT_DIGITS = 2000
 EXPONENT = 1000
 ENTRY_CHARACTERS = 100_000
+WRAPPED_LINES = 300
 NESTING = 50
 # Powers and roots of irrational or symbolic values, and the degree of root() and cos(pi/n).
 DEGREE = 200

@@ -28,6 +28,7 @@ LAYOUTS = {
     "csv": "CSV",
 }
 _NODES = {"nodes": True, "no-nodes": False}
+_MACRO = re.compile(r"(?m)^#define[ \t]++(\w++)[ \t]++(?=\S)")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
 _TYPOGRAPHY = _INVISIBLE | str.maketrans("₀₁₂₃₄₅₆₇₈₉\xa0\f", "0123456789  ")
 
@@ -41,6 +42,7 @@ def read_table(text: str, layout: str | None) -> Table:
         raise TableError("it is empty")
     if text.count("\n") > limits.FILE_LINES:
         raise TableError(f"a file may have at most {limits.FILE_LINES} lines")
+    _check_line_lengths(text)
     text = re.sub(r"(?m)^```\w*+ *+$", "", text)  # a fence, from Markdown
     nodes = _NODES.get(layout or "")
     if layout not in LAYOUTS:
@@ -56,8 +58,21 @@ def read_table(text: str, layout: str | None) -> Table:
     return table
 
 
+def _check_line_lengths(text: str) -> None:
+    if re.match(r'\s*+[\[{]\s*+(?:"|[\[{]\s*+[-"\d\]])', text):  # JSON often is one line
+        return
+    for number, line in enumerate(text.split("\n"), 1):
+        if len(line) > limits.LINE_CHARACTERS:
+            message = f"a line may have at most {limits.LINE_CHARACTERS} characters"
+            raise TableError(message, line=number)
+
+
 def _plain(text: str) -> str:
-    """Without typography. Thin spaces only ever part groups of digits."""
+    """Without typography, and with C's macros as assignments.
+
+    Thin spaces only ever part groups of digits.
+    """
+    text = _MACRO.sub(r"\1 = ", text)
     text = re.sub(r"(?<=\d)[\u2009\u202f](?=\d)", "", plain_signs(text).translate(_TYPOGRAPHY))
     return re.sub(r"[\u2000-\u200a\u202f\u3000]", " ", text)
 

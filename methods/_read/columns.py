@@ -15,6 +15,7 @@ from .cells import is_prose
 from .fields import table_from
 from .listing import Parts, Place, assembled, put
 from .numerals import close, read_number, sums_to
+from .rows import section_name
 from .statements import without_comments
 
 _INDEXED = re.compile(r"\s*+(\d{1,6})[\s,;]++(?:(\d{1,6})[\s,;]++(?=[-+.\d]))?(\S.*)")
@@ -37,7 +38,8 @@ def _data_lines(text: str) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(without_comments(text).split("\n"), 1):
         line = line.strip()
         heading = _HEADER.match(line) or _ESTIMATE.search(line)
-        if re.search(r"\d", line) and not heading and not is_prose(line.split()):
+        misread = line in ("O", "o", "l", "I")  # a digit, as a scanner saw it
+        if misread or (re.search(r"\d", line) and not heading and not is_prose(line.split())):
             yield number, line
 
 
@@ -108,6 +110,9 @@ def read_lines(text: str, remarks: list[str], shape: str | None = None) -> Table
     if len(lines) > limits.STAGES * (limits.STAGES + 3):
         raise TableError(f"a table may have at most {limits.STAGES} stages")
     numbers = [read_number(line.rstrip(",;"), number) for number, line in lines]
+    if named := _under_headings(text, {n: x for (n, _), x in zip(lines, numbers, strict=True)}):
+        remarks.append("the headings name the parts")
+        return table_from(named, remarks)
     stages = numbers[0].rational if numbers and not numbers[0].decimals else None
     ways = list(product([shape] if shape else SHAPES, map(str.split, _ORDERS)))
     readings = [reading for way in ways if (reading := _split(numbers, *way))]
@@ -137,6 +142,20 @@ def read_lines(text: str, remarks: list[str], shape: str | None = None) -> Table
     part = {"explicit": "below the diagonal", "diagonal": "up to the diagonal", "full": "in full"}
     remarks.append(", then ".join(chosen.fields).replace("A", f"A by rows {part[chosen.shape]}"))
     return table_from(chosen.fields, remarks)
+
+
+def _under_headings(text: str, numbers: dict[int, Entry]) -> dict[str, list[Entry]] | None:
+    """The numbers, which come by their lines, under headings such as `A`, `b:` or `# nodes`."""
+    found: dict[str | None, list[Entry]] = {}
+    key = None
+    for number, line in enumerate(text.split("\n"), 1):
+        if number in numbers:
+            found.setdefault(key, []).append(numbers[number])
+        elif 0 < len(line) < 40:
+            key = section_name(line.strip("#%/! ")) or key
+    if not {"A", "b"} <= found.keys() or len(found.get(None, ())) > 1:  # 1: the number of stages
+        return None
+    return {key: part for key, part in found.items() if key}
 
 
 class _Split(NamedTuple):

@@ -81,6 +81,8 @@ def _under_our_keys(document: dict[str, Any], remarks: list[str]) -> dict[str, A
             key = "Gamma"
         if key is None:
             _warn_if_near(name, KEYS)
+            if isinstance(value, list) and any(map(_holds_numbers, value)):
+                remarks.append(f"{quoted(name)} was left out")
         elif key in taken and key not in TEXTS:
             message = f"both {quoted(taken[key])} and {quoted(name)} could be {key}"
             raise TableError(message, clues=(name,))
@@ -116,6 +118,10 @@ def _warn_if_near(name: str, known: tuple[str, ...]) -> None:
         warnings.warn(message, stacklevel=2)
 
 
+def _holds_numbers(value: Any) -> bool:
+    return isinstance(value, list) or re.match(r"[-+(]*\.?\d", str(value)) is not None
+
+
 def _is_matrix(value: Any) -> bool:
     return isinstance(value, list) and any(isinstance(r, list) and len(r) != 1 for r in value)
 
@@ -137,7 +143,9 @@ def _kind(fields: dict[str, Any]) -> Any:
 
 def _usual_runge_kutta(fields: dict[str, Any], remarks: list[str]) -> None:
     """Understand what libraries store in place of our keys."""
-
+    for key in ("b_hat", "error", "d"):
+        if fields.get(key) == []:
+            del fields[key]
     if "C" in fields and _is_matrix(fields["C"]):
         raise TableError("a matrix C belongs to a Rosenbrock table, with gamma", clues=("C",))
     if "C" in fields and "c" not in fields:
@@ -176,6 +184,10 @@ def _whole_matrix(fields: dict[str, Any], remarks: list[str]) -> None:
             fields["A"] = [A[i * s : (i + 1) * s] for i in range(s)]
         elif len(A) == s * (s - 1) // 2:
             fields["A"] = [A[i * (i - 1) // 2 : i * (i + 1) // 2] for i in range(s)]
+        elif len(A) == s * (s + 1) // 2:
+            fields["A"] = [A[i * (i + 1) // 2 : (i + 1) * (i + 2) // 2] for i in range(s)]
+        else:
+            raise TableError(f"the {len(A)} numbers of A do not fit {s} weights", clues=("A",))
         remarks.append("A runs by rows")
     elif [isinstance(row, list) and len(row) for row in A] == list(range(1, s)):
         fields["A"] = [[], *A]

@@ -21,14 +21,18 @@ from .fields import table_from
 from .names import folded_key, role
 from .numerals import read_number, sums_to
 from .rows import (
-    STATED_ORDER,
     Line,
     in_named_order,
+    is_embedded_label,
     is_heading,
     is_weight_label,
     multistep_rows,
     sections,
+    stated_order,
     trimmed,
+    with_label_first,
+    with_weights_below,
+    without_stage_count,
     without_stage_labels,
 )
 
@@ -45,8 +49,13 @@ def from_grid(
     remarks: list[str],
     nodes: bool | None = None,
     definitions: Mapping[str, str] | None = None,
+    *,
+    aligned: bool = True,
 ) -> Table:
-    """`nodes` says whether the first column holds the nodes, if that is known."""
+    """`nodes` says whether the first column holds the nodes, if that is known.
+
+    `aligned` is false if the cells come from loose text, where a label may stand left of them all.
+    """
     if len(lines) > limits.STAGES + 6 or any(len(r.cells) > 3 * limits.STAGES for r in lines):
         raise TableError(f"a table may have at most {limits.STAGES} stages")
 
@@ -54,7 +63,7 @@ def from_grid(
     def attempt(cell: str, line: int | None) -> Entry | TableError:
         try:
             cell = re.sub(r"^[abc]\w{0,6} *+= *+|(?<=.)[,;]$|(?<=\))\.$", "", cell)  # c_2 = 1/2,
-            return read_number(cell, line, definitions) if cell else ZERO
+            return read_number(cell, line, definitions) if cell not in ("", "-") else ZERO
         except TableError as error:
             return error
 
@@ -75,19 +84,26 @@ def from_grid(
         parts = {k: [[number(c, r.number) for c in r.cells] for r in named[k]] for k in named}
         return table_from(parts, remarks)
     while lines and is_heading(lines[0], definitions):
-        lines = in_named_order(lines[0].cells, lines[1:])
+        heading, rest = lines[0].cells, lines[1:]
+        lines = with_weights_below(heading, rest) or in_named_order(heading, rest)
     extra = {}
     if row := next((r for r in lines if folded_key(r.cells[0]) in ("c", "nodes")), None):
         extra["c"] = [number(cell, row.number) for cell in row.cells[1:]]
-        lines = [r for r in lines if r is not row]
+        lines, nodes = [r for r in lines if r is not row], nodes or False
     if len(lines) < 2:
         raise TableError("there is no table here: a tableau needs its stages and a row of weights")
-    lines = without_stage_labels(lines)
+    lines = [with_label_first(line) for line in without_stage_count(lines)]
+    if (bare := without_stage_labels(lines)) is not lines:
+        lines = bare
+        aligned = False
+    # In true columns, the label of the weights stands under the nodes.
+    evidence = 2 * (aligned and is_weight_label(lines[-1].cells[0]))
 
     readings, errors = [], []
     for way in _ways(lines, nodes):
         try:
-            readings.append(_read(lines, number, *way))
+            readings.append(reading := _read(lines, number, *way))
+            reading.score += evidence * ("c" in reading.fields)
         except TableError as error:
             errors.append(error)
     if not readings:
@@ -138,12 +154,17 @@ def _read(
         reading.fields["c"] = [ZERO] * short + [row[0] for row in rows]
         filled = [row for row in rows if any(e.rational != 0 for e in row)]
         reading.score += sum(1 if sums_to(row[1:], float(row[0])) else -1 for row in filled)
+        if list(map(len, rows)) == [1, 2] and len(filled) == 1:
+            reading.score = max(reading.score, 0)  # one row cannot tell a typo from no nodes
     else:
         reading.remarks.append("there is no column of nodes")
-    for k, line in enumerate(weight_lines):
+    marked = [is_embedded_label(line.cells[0]) for line in weight_lines]
+    swapped = headed and marked == [True, False]
+    for k, line in enumerate(weight_lines[::-1] if swapped else weight_lines):
         _add_weights(reading, k, line, number, headed, stages)
     if count > 1:
-        reading.remarks.append("the first row of weights is b and the second b_hat")
+        first, second = ("b_hat, as labelled,", "b") if swapped else ("b", "b_hat")
+        reading.remarks.append(f"the first row of weights is {first} and the second {second}")
     if "order" in reading.fields:
         reading.remarks.append("the first cell of a row of weights is its order")
     return reading
@@ -154,11 +175,12 @@ def _add_weights(
 ) -> None:
     head = line.cells[0] if headed else ""
     whole = re.fullmatch(r"(\d{1,2})(?:\.0*)?", head)
-    if head and not whole and not is_weight_label(head):
-        message = f"{quoted(head)} stands where a row of weights has its name or its order"
-        raise TableError(message, line=line.number)
     row = [number(cell, line.number) for cell in line.cells[headed:]]
     consistent = sums_to(row, 1) or (k > 0 and sums_to(row, 0))
+    named = consistent and len(row) == stages and re.fullmatch(r"[A-Z][a-z]{2,}[\w :]*", head)
+    if head and not (whole or named or is_weight_label(head)):
+        message = f"{quoted(head)} stands where a row of weights has its name or its order"
+        raise TableError(message, line=line.number)
     if len(row) > stages or (len(row) < stages and not consistent and len(row) < stages - 1):
         message = f"this row has {len(row)} weights, but there are {stages} stages"
         raise TableError(message, line=line.number)
@@ -166,13 +188,12 @@ def _add_weights(
         reading.remarks.append(f"the weights in line {line.number} stop early, and end in zeros")
     reading.score += (1 if consistent else -1) - 0.75 * (len(row) < stages)
     row += [ZERO] * (stages - len(row))
-    stated = whole or STATED_ORDER.fullmatch(folded_key(head))
-    # A 0 fills the corner of an array, and b1 and b2 only number the rows.
-    order = int(stated[1]) if stated and not re.fullmatch(r"b[12]", folded_key(head)) else 0
+    order = int(whole[1]) if whole else stated_order(head)  # a 0 only fills the corner
     if k >= 2:
         more = reading.fields.setdefault("other_embedded", [])
         more.append({"b_hat": row, "order": order or None})
         return
-    reading.fields["error" if k and role(head) == "error" else ("b", "b_hat")[k]] = row
+    error = k and (role(head) == "error" or folded_key(head) in ("d", "di", "dj", "ei", "bbhat"))
+    reading.fields["error" if error else ("b", "b_hat")[k]] = row
     if order:
         reading.fields[("order", "embedded_order")[k]] = order

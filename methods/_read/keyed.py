@@ -12,6 +12,7 @@ from .._errors import TableError, quoted
 from .._expression import parse
 from .._table import Table
 from .fields import table_from
+from .latex_math import plain_math
 from .names import role
 from .numerals import spelled
 
@@ -26,6 +27,8 @@ def _plain_spaces(text: str) -> str:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
+    if re.search(rf"(?m)^[ \t\[]*+(?:[\w-]++ *+\. *+){{{limits.NESTING}}}", text):
+        raise TableError(f"keys may be nested at most {limits.NESTING} deep")  # or tomllib stalls
     try:
         return tomllib.loads(
             _plain_spaces(text), parse_float=lambda literal: literal.replace("_", "")
@@ -116,7 +119,7 @@ def _respelled(value: Any, depth: int = 0) -> Any:
 def _entry_text(text: str) -> str:
     if re.fullmatch(r"[-\d./]*+", text) or len(text) > limits.ENTRY_CHARACTERS:
         return text
-    for attempt in (str, spelled):
+    for attempt in (str, spelled, lambda latex: spelled(plain_math(latex, None))):
         try:
             parse(candidate := attempt(text))
         except TableError:

@@ -19,7 +19,9 @@ _BRACES = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
 _EDGE = re.compile(
     r"\\(begin|end) *+\{(\w*?(?:array|tabular|matrix|table(?=\w))\w*+\*?)\}", re.IGNORECASE
 )
-_ROW_END = re.compile(r"\\\\\*?(?: *+\[[-\d. ]++[a-z]{2} *+\])?|\\(?:cr|tabularnewline)\b")
+_ROW_END = re.compile(
+    r"\\\\\*?(?: *+\[(?:[-\d. ]++[a-z]{2}|[-\d. ]*+\\[a-z]++) *+\])?|\\(?:cr|tabularnewline)\b"
+)
 _RULE = re.compile(
     rf"\\(?:hline|hdashline|(?:top|mid|bottom)rule)\b|\\(?:cline|hhline|cmidrule(?:\(\w*+\))?){_BRACES}"
 )
@@ -28,7 +30,8 @@ _MULTICOLUMN = re.compile(rf"\\multicolumn *+\{{(\d{{1,3}})\}} *+{_BRACES}")
 
 
 def looks_like_latex(text: str) -> bool:
-    return bool(_EDGE.search(text) or ("&" in text and re.search(r"\\\\|\\cr\b", text)))
+    rows = "&" in text and re.search(r"\\\\|\\cr\b", text) and not re.search(r"& *+=|= *+&", text)
+    return bool(_EDGE.search(text) or rows)
 
 
 def read_latex(text: str, remarks: list[str], nodes: bool | None = None) -> Table:
@@ -53,8 +56,13 @@ def read_latex(text: str, remarks: list[str], nodes: bool | None = None) -> Tabl
         columns = re.compile(options).match(text, begin.end())
         start = columns.end() if columns else begin.end()
         arrays.append((_name_before(text, begin.start()), _lines(text, start, end.start())))
+        if re.match(r" *+(?:\\right[])])? *+(?:[/*]|\\cdot|\\times)", text[end.end() :]):
+            line = text.count("\n", 0, end.end()) + 1
+            raise TableError("the arithmetic after this array cannot be read", line=line)
         if nodes is None and re.search(r"\{ *+[clr] *+\|++[^|]*\}$", text[begin.end() : start]):
             nodes = any(line.cells[0] for line in arrays[-1][1][:-2]) or None
+    if len(arrays) == 1 and arrays[0][0] == "A" and "matrix" in innermost[0][0][2]:
+        raise TableError("there is a matrix A, but no b; write b as a matrix too")
     if len(arrays) == 1:
         return from_grid(arrays[0][1], remarks, nodes, definitions)
     fields = {
@@ -71,6 +79,20 @@ def read_latex(text: str, remarks: list[str], nodes: bool | None = None) -> Tabl
     return table_from(fields, remarks)
 
 
+def plain_assignments(text: str) -> str:
+    r"""Lines such as `$a_{21} = \frac12$` or `\hat b_1 &= 0 \\` as plain text."""
+    lines = text.split("\n")
+    for k, line in enumerate(lines):
+        if re.match(r"[^=]*_[^=]*+=", line) and re.search(r"\\[a-zA-Z\\]|\$|& *=", line):
+            line = re.sub(r"_\{ *+(\d++) *+, *+(\d++) *+\}", r"_\1_\2", line)
+            line = re.sub(r"\^\{?(?:\*|\\ast|\\star)\}?", "star", line)
+            line = re.sub(r"\\\\|\\q?quad|\\text\{[^}]*+\}", ";", re.sub(r"& *+=", "=", line))
+            line = re.sub(r"\\(?:begin|end)\{[^}]*+\}|\\no(?:number|tag)", "", line)
+            with suppress(TableError):  # prose, or else a value that the reader will refuse
+                lines[k] = plain_math(line.replace("&", ";"), k + 1)
+    return "\n".join(lines)
+
+
 def _name_before(text: str, position: int) -> str | None:
     """The A of `A = \\left(`."""
     before = re.search(
@@ -84,14 +106,14 @@ def _name_before(text: str, position: int) -> str | None:
 
 def _definitions(text: str) -> dict[str, str]:
     """Equations around the array, such as `\\gamma = 1 - \\frac{\\sqrt2}{2}`."""
-    found = {}
+    found = []
     for part in re.split(
         r"\$|\\[][()]|\\q?quad|\\text\{[^}]*+\}|\\(?:begin|end)\{[^}]*+\}|(?<!\\)[,;]|\n", text
     ):
-        if "=" in part and len(part) < 2000:
+        if re.search(r"=|\\approx", part) and len(part) < 2000:
             with suppress(TableError):
-                found |= definitions_in(plain_math(part, None))
-    return found
+                found.append(plain_math(part, None))
+    return definitions_in("\n".join(found))
 
 
 def _lines(text: str, start: int, end: int) -> list[Line]:
@@ -104,6 +126,8 @@ def _lines(text: str, start: int, end: int) -> list[Line]:
         cells = []
         for cell in re.split(r"(?<!\\)&", body):
             span = _MULTICOLUMN.search(cell)
+            if re.fullmatch(r"[\s$]*+\\[lcvd]?dots[\s$]*+", cell):
+                raise TableError("dots stand for entries that are left out; write them", line=at)
             cells += [
                 plain_math(_MULTICOLUMN.sub("", cell), at),
                 *[""] * (int(span[1]) - 1 if span else 0),

@@ -11,10 +11,12 @@ from .._entry import ZERO, Entry, total
 from .._errors import TableError, quoted
 from .._printing import GREEK
 from .._table import Table
+from .arrays import refuse_changes, whole_arrays
 from .fields import table_from
+from .latex import plain_assignments
 from .names import folded_key, role
 from .numerals import FUNCTIONS, read_number, sums_to
-from .statements import TARGET, Statement, statements
+from .statements import TARGET, Statement, statements, without_comments
 
 Place: TypeAlias = tuple[int, ...]
 Parts: TypeAlias = dict[str, dict[Place, Entry]]
@@ -24,17 +26,22 @@ _FEHLBERG = {"a": "c", "alpha": "c", "c": "b", "dc": "error"}
 _FEHLBERG |= dict.fromkeys(("chat", "ch", "cstar", "cs", "cprime"), "b_hat")
 _MATRICES = {"a": "A", "alpha": "A", "gamma": "Gamma", "c": "C"}
 _ROWS = ("b", "b_hat", "error", "c", "d", "alpha", "beta")
+_VALUE = re.compile(r"[-+(.\d√]|sqrt")
 _INTERPOLANT = re.compile(r"bi\d*|d|r|p|dense")
 
 
 def _target(name: str, index: str, fehlberg: bool) -> tuple[str, Place]:
     """The folded stem and the indices of a name such as a[2,1], a_2_1, a21 or bhat3."""
+    if re.fullmatch(r"_\{\d++\}", index):
+        name, index = name + index[2:-1], ""
+    elif name.endswith("_") and re.fullmatch(r"\{\d++\}", index):
+        name, index = name + index[1:-1], ""
     if index:
         return folded_key(name), tuple(map(int, re.findall(r"\d+", index)))
-    parts = re.fullmatch(r"(\D+?)_?(\d{1,4})(?:_(\d{1,3}))?([*^']?)", name)
+    parts = re.fullmatch(r"(\D+?)_?(\d{1,4})(?:_(\d{1,3}))?([*^']|_?(?:hat|star))?", name)
     if not parts:
         return folded_key(name), ()
-    stem, digits = folded_key(parts[1] + parts[4]), parts[2]
+    stem, digits = folded_key(parts[1] + (parts[4] or "")), parts[2]
     if parts[3]:
         return stem, (int(digits), int(parts[3]))
     if len(digits) > 1 and stem in (("b", "beta") if fehlberg else ("a", "gamma")):
@@ -66,6 +73,8 @@ def looks_like_listing(text: str) -> bool:
 
 
 def read_listing(text: str, remarks: list[str]) -> Table:
+    text = re.sub(r"(?<=\d)\^\*(?= *+=)", "*", plain_assignments(without_comments(text)))
+    rows, text = whole_arrays(text, remarks, only=("b", "b_hat", "c"))
     found = list(statements(text, remarks))
     fehlberg = _in_fehlbergs_notation(found)
     if fehlberg:
@@ -89,7 +98,7 @@ def read_listing(text: str, remarks: list[str]) -> Table:
     definitions = {name: with_references(value) for name, value in values.items()}
     parts: Parts = defaultdict(dict)
     fields: dict[str, Any] = {}
-    left_out = set()
+    left_out, used = set(), set(re.findall(r"\w+", " ".join(values.values())))
     for name, index, value, line in found:
         stem, place = _target(name, index, fehlberg)
         if key := _key(stem, place, fehlberg):
@@ -97,15 +106,21 @@ def read_listing(text: str, remarks: list[str]) -> Table:
             put(parts[key], place, read_number(with_references(value), line, definitions), line)
         elif len(place) == 2 and _INTERPOLANT.fullmatch(stem):
             left_out.add(stem)
-        elif index and re.match(r"[-+(.\d]", value):
+        elif (index or (place and stem == "a")) and _VALUE.match(value):
             message = f"{quoted(name + index)} is not one of a[i,j], b[i], b*[i], bh[i] or c[i]"
             raise TableError(message, line=line)
-        elif place and re.match(r"[-+(.\d]", value):
-            left_out |= {stem} if not any(name in v for v in values.values()) else set()
+        elif (place or re.match(r"[abc]\D{0,4}\d", name)) and _VALUE.match(value):
+            left_out |= {stem} if name not in used else set()
         elif role(name) in ("order", "embedded_order", "digits") and value.isdecimal():
             fields[name] = value
         elif role(name) == "name":
             fields["name"] = value.strip("\"'")
+    refuse_changes(text, parts.keys() | rows.keys(), indexed=False)
+    first = min([1, *(min(place) for part in parts.values() for place in part)])
+    for key, row in rows.items():
+        if key in parts or not all(isinstance(value, Entry) for value in row):
+            raise TableError(f"give {key} once, as one row or entry by entry")
+        parts[key] = {(i,): value for i, value in enumerate(row, first)}
     _drop_unused_stages(parts, bool(left_out), remarks)
     if left_out:
         remarks.append(f"the values named {', '.join(sorted(left_out))} were left out")

@@ -8,10 +8,11 @@ import unicodedata
 from .._printing import GREEK
 
 _SPELLINGS = {
-    "A": "a amatrix matrix rkmatrix butchermatrix rungekuttamatrix coefficients coeffs aij",
+    "A": "a amatrix matrix rkmatrix butchermatrix rungekuttamatrix coefficients coeffs aij alower",
     "b": "b b1 bi bj bt weights weight w bsol bhigh bvector solutionweights",
     "b_hat": "bhat hatb bh b2 bstar bs bb bprime bbar bembedded bembed bemb be blow embedded "
-    "embedding embeddedweights embeddedb weightsembedded bhati bhatj",
+    "embedding embeddedweights embeddedb weightsembedded bhati bhatj balt blower "
+    "bloworder",
     # These mostly hold b - b_hat, which shows in their sum.
     "error": "e er err error berr berror errorweights errorcoefficients btilde bdiff db",
     "c": "c ci nodes node abscissae abscissas cvector",

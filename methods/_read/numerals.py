@@ -34,7 +34,7 @@ _REWRITES = [
         (r"\b(?:dsqrt|sqrtl|SQRT|Sqrt)\b", "sqrt"),
         (r"\b(?:Fraction|Rational|mpq)\(\s*+([-+]?\d++)\s*+,\s*+(\d++)\s*+\)", r"(\1/\2)"),
         (rf"\b(?:convert|parse)\(\s*+\w++\s*+,|\b(?:{_WRAPPER})\(", "("),
-        (r"(?<=[\d.])(?:_[a-zA-Z]\w*+|_8|_16|[LlfFQq]\b)", ""),  # Fortran's kinds, C's suffixes
+        (r"(?<=[\d.])(?:_[a-zA-Z]\w*+|_8|_16|[LfFQq]\b)", ""),  # Fortran's kinds, C's suffixes
         (r"//", "/"),
         (r"[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]++", lambda m: f"^({m[0].translate(_SUPERSCRIPTS)})"),
         (r"\*\^", "e"),
@@ -51,6 +51,11 @@ _REWRITES = [
         (r"^\s*+([-+]?)\s*+\(([\d./]++)\)\s*+$", r"\1\2"),
     ]
 ]
+_DEFINITION = re.compile(
+    r"(?<!\w)([^\W\d]\w{0,20}) *+:?([=≈]) *+([^=≈,;\n]{1,2000}+)(?=[,;\n≈]|$|= *+-?\d*+\.\d++\W*$)",
+    re.MULTILINE,
+)
+_OR = " or "
 _PIECE = re.compile(rf"({NUMBER})|([^\W\d]\w*+)|(\S)")
 
 
@@ -82,7 +87,8 @@ def _with_products(text: str) -> str:
         )
         starts_value = piece[2] or piece[0] == "(" or (piece[1] and before and before[0] == ")")
         called = before and before[2] and piece[0] == "(" and before.end() == piece.start()
-        if ends_value and starts_value and not called:
+        spoilt = before and before[1] and not re.search("[1-9]", before[0])  # 0.l25 is not 0*l25
+        if ends_value and starts_value and not called and not spoilt:
             if k > 1 and pieces[k - 2][0] == "/":
                 raise TableError(f"{quoted(text)} needs brackets to show what is divided by")
             written.append("*" + piece[0])
@@ -108,6 +114,8 @@ def read_number(text: str, line: int | None, definitions: Mapping[str, str] | No
                     len(name) < 12 and text.lower() not in ("nan", "inf", "n/a")
                 )
                 raise TableError(f"cannot read {quoted(text)}: {quoted(name)} has no value{advice}")
+            if name := next((n for n in sorted(made.names) if _OR in definitions[n]), None):
+                raise TableError(f"{name} is given as {quoted(definitions[name])}; keep one value")
             plain = _expanded(plain, {name: spelled(definitions[name]) for name in made.names})
             made = entry(plain)
         raise TableError(f"{quoted(text)} is defined by itself")
@@ -154,5 +162,9 @@ def less(b: list[Entry], errors: list[Entry]) -> list[Entry]:
 
 def definitions_in(text: str) -> dict[str, str]:
     """The values that a text gives to names, as in "where gamma = 1 - sqrt(2)/2."."""
-    found = re.findall(r"(?<![\w])([^\W\d]\w{0,20}) *+:?= *+([^=,;\n]{1,2000}+)(?=[,;\n]|$)", text)
-    return {GREEK.get(name) or name: value.strip().removesuffix(".") for name, value in found}
+    found: dict[str, dict[str, list[str]]] = {"≈": {}, "=": {}}
+    for name, sign, value in _DEFINITION.findall(text):
+        values = found[sign].setdefault(GREEK.get(name) or name, [])
+        if (value := value.strip().removesuffix(".")) not in values:
+            values[1:] = [value]
+    return {name: _OR.join(values) for name, values in (found["≈"] | found["="]).items()}

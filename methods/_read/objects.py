@@ -22,7 +22,10 @@ def from_object(source: Any, layout: str | None) -> Table:
     elif isinstance(source, dict):
         from .fields import table_from
 
-        table, how = table_from(source, remarks), "a dict"
+        table, how = (
+            table_from({str(k): _as_lists(v) for k, v in source.items()}, remarks),
+            "a dict",
+        )
     elif isinstance(source, list | tuple) or hasattr(source, "shape"):
         nodes = {"nodes": True, "no-nodes": False}.get(layout or "")
         table, how = from_rows(source, remarks, nodes), "a Butcher array"
@@ -30,6 +33,13 @@ def from_object(source: Any, layout: str | None) -> Table:
         raise TableError(f"a table cannot be read from a {type(source).__name__}")
     vars(table)["_reading"] = "; ".join([how, *remarks])
     return table
+
+
+def _as_lists(value: Any, depth: int = 2) -> Any:
+    """Tuples and NumPy arrays as the lists that a file would hold."""
+    if depth and (isinstance(value, list | tuple) or getattr(value, "ndim", 0)):
+        return [_as_lists(item, depth - 1) for item in listed("an array", value)]
+    return value
 
 
 def _from_nodepy(method: Any) -> Table:
@@ -47,6 +57,8 @@ def from_rows(rows: Any, remarks: list[str], nodes: bool | None = None) -> Table
     """A whole tableau in one array. None, NaN and "" are empty cells."""
 
     def text(value: Any, i: int, j: int) -> str:
+        if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+            raise TableError("this is not one array of numbers; for parts, use RungeKutta(A, b, c)")
         blank = value is None or value != value or (isinstance(value, str) and not value)
         return "" if blank else scalar("cell", value, i, j).text
 

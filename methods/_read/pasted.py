@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from .._errors import TableError
 from .._table import Table
-from .cells import COMMENT, Cell, cells_in, is_caption, is_rule
+from .cells import COMMENT, Cell, cells_in, is_caption, is_rule, is_spoilt_row, labelled_row
 from .grid import from_grid
 from .latex_math import plain_math
 from .numerals import definitions_in
@@ -25,11 +25,20 @@ def read_text_tableau(text: str, remarks: list[str], nodes: bool | None = None) 
     for number, line in enumerate(text.split("\n"), 1):
         if is_rule(line):
             ruled = True
+        elif rows and "|" not in line and (row := labelled_row(line.split(), definitions)):
+            label = row[0].strip("()").replace(" ", "_")
+            rows.append(Line(number, [" ".join([label, *row[1:]])], ruled))
+            ruled = False
         elif re.search(r"[^\s|]", line) and (
-            "|" in line or not is_caption(line.split(), definitions)
+            "|" in line
+            or not is_caption(line.split(), definitions)
+            or (rows and is_spoilt_row(line.split()))
         ):
+            line = re.sub(r"^( *+b\S{0,4} *)=", r"\1 ", line)
             rows.append(Line(number, [line.rstrip().expandtabs()], ruled))
             ruled = False
+        elif rows and re.search(r"\d ++-?\d|^\s*+-?\d", line):
+            remarks.append(f"line {number} was taken for a remark")
     texts = [row.cells[0] for row in rows]
     if any(text.strip("| ").count("|") > 1 for text in texts):
         return from_grid(_boxed(rows), remarks, nodes, definitions)
@@ -45,7 +54,7 @@ def read_text_tableau(text: str, remarks: list[str], nodes: bool | None = None) 
             [c.text for c in cells_in(t.strip("| "), commas=not spaced and "," in t)] for t in texts
         ]
     lines = [Line(row.number, own, row.ruled) for row, own in zip(rows, cells, strict=True)]
-    return from_grid(lines, remarks, nodes, definitions)
+    return from_grid(lines, remarks, nodes, definitions, aligned=False)
 
 
 def _barred(texts: list[str], *, commas: bool) -> list[list[str]]:
@@ -56,8 +65,11 @@ def _barred(texts: list[str], *, commas: bool) -> list[list[str]]:
             text = text.removesuffix("|")
             text = text.replace("|", " ", text.count("|") - 1)
         head, bar, rest = text.rpartition("|")
-        if stated := re.search(r"(?i) \(?order (\d\d?)\)?$", rest):
-            head, rest = stated[1].ljust(len(head)), rest[: stated.start()]
+        if stated := re.search(r"(?i) \(?(order \d\d?|\w+[- ]order)\)?$", rest):
+            head, rest = stated[1], " " * len(head + bar) + rest[: stated.start()]
+            rows.append(cells_in(rest, commas=commas and "," in rest))
+            heads.append(head)
+            continue
         cells = cells_in(" " * len(head + bar) + rest, commas=commas and "," in rest)
         if bar:
             bars.add(len(head))

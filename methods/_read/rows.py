@@ -11,10 +11,13 @@ from .names import folded_key, role
 from .numerals import is_number
 
 _WEIGHT_LABEL = re.compile(
-    r"(hat|tilde|bar)?([bwyue]|err(or)?|weights?|emb(edded)?|(high|low)(er)?)"
+    r"(hat|tilde|bar)?(b?b|[wyued]|err(or)?|weights?|emb(edded)?|(high|low)(er)?)"
     r"(hat|h|star|tilde|bar|prime|err|emb|sol|high|low|[ijknt]){0,4}\d{0,2}"
 )
-STATED_ORDER = re.compile(r"(?:order|[pq]|b|rk)?(\d{1,2})(?:st|nd|rd|th)?(?:order)?")
+_STATED_ORDER = re.compile(
+    r"(?:order|[pq]|b|rk)?(\d{1,2})(?:st|nd|rd|th)?(?:order(?:weights|solution|method)?)?"
+)
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 _STAGE_LABEL = re.compile(r"(?:a|k|y|stage|row|i)\d*")
 
 
@@ -27,12 +30,28 @@ class Line:
     ruled: bool = False
 
 
+def stated_order(cell: str) -> int | None:
+    """The order that a label such as `p = 4`, `4th` or `fourth-order weights` claims."""
+    label = folded_key(cell)
+    for order, word in enumerate(_ORDINALS, 1):
+        label = label.replace(f"{word}order", f"{order}order")
+    stated = _STATED_ORDER.fullmatch(label)
+    # b1 and b2 only number the rows.
+    return int(stated[1]) if stated and label not in ("b1", "b2") else None
+
+
+def is_embedded_label(cell: str) -> bool:
+    return re.search(r"hat|star|emb|^bh", folded_key(cell)) is not None
+
+
 def is_weight_label(cell: str) -> bool:
     label = folded_key(cell)
+    if re.search(r"weights|embedded|.(?:order|solution|method)", label) and len(label) < 40:
+        return not re.search(r"\d[./]\d", cell)
     plain = not re.search(r"/|\d\.\d|^[-+(]*\d+\)?$", cell) and not cell[:1].isdigit()
     ordinal = re.match(r"\d{1,2}(?:st|nd|rd|th)", label)
     return bool(
-        ordinal or (plain and (_WEIGHT_LABEL.fullmatch(label) or STATED_ORDER.fullmatch(label)))
+        ordinal or (plain and (_WEIGHT_LABEL.fullmatch(label) or _STATED_ORDER.fullmatch(label)))
     )
 
 
@@ -72,7 +91,7 @@ def multistep_rows(lines: list[Line]) -> dict[str, Line] | None:
 def is_heading(line: Line, definitions: Mapping[str, str] | None) -> bool:
     numbers = [cell for cell in line.cells if cell and is_number(cell, definitions)]
     if not numbers:
-        symbols = {*GREEK, *GREEK.values()} - {"alpha", "α"}
+        symbols = {*GREEK, *GREEK.values(), *(definitions or ())} - {"alpha", "α", "a", "b", "c"}
         return not any(c in symbols or re.match(r"[-+(]*[\d.]+[-+*/.^]", c) for c in line.cells)
     counting = numbers in ([str(k + j) for j in range(len(numbers))] for k in (0, 1))
     return (
@@ -93,11 +112,52 @@ def in_named_order(heading: list[str], lines: list[Line]) -> list[Line]:
     return trimmed([replace(r, cells=cells) for r, cells in zip(lines, picked, strict=True)])
 
 
+def with_weights_below(heading: list[str], lines: list[Line]) -> list[Line] | None:
+    """Dormand and Prince print the weights as columns, under a heading c, a, b, b_hat."""
+    columns = [j for j, cell in enumerate(heading) if role(cell) in ("b", "b_hat")]
+    if (
+        not columns
+        or columns[0] < 2
+        or role(heading[0]) != "c"
+        or any(is_weight_label(line.cells[0]) for line in lines)
+    ):
+        return None
+    weights = [
+        Line(None, [heading[j], *((r.cells[j : j + 1] or [""])[0] for r in lines)], j == columns[0])
+        for j in columns
+    ]
+    return trimmed(
+        [Line(r.number, [r.cells[0] or "0", *r.cells[1 : columns[0]]]) for r in lines] + weights
+    )
+
+
+def with_label_first(line: Line) -> Line:
+    """A row of weights may have its label at its end."""
+    if len(line.cells) > 2 and not line.cells[0] and is_weight_label(line.cells[-1]):
+        return (
+            line
+            if is_number(line.cells[-1])
+            else replace(line, cells=[line.cells[-1], *line.cells[1:-1]])
+        )
+    return line
+
+
+def without_stage_count(lines: list[Line]) -> list[Line]:
+    """Drop a first line that holds only the number of stages."""
+    counts = [[str(len(lines) - k)] for k in (2, 3) if len(lines) - k > 1]
+    return lines[1:] if lines and lines[0].cells in counts else lines
+
+
 def without_stage_labels(lines: list[Line]) -> list[Line]:
     """Drop a first column that only names or counts the stages."""
     heads = [line.cells[0] for line in lines]
     stages = next((i for i, head in enumerate(heads) if head != str(i + 1)), len(heads))
     counted = stages >= max(3, len(lines) - 2) and stages < len(lines)
+    first_label = next((i for i, head in enumerate(heads) if head), 0)
+    if first_label > 1 and all(
+        map(is_weight_label, heads[first_label:])
+    ):  # a column of labels only
+        return [Line(r.number, r.cells[1:] or [""], i == first_label) for i, r in enumerate(lines)]
     if not counted and not _STAGE_LABEL.fullmatch(folded_key(heads[0])):
         return lines
     return [

@@ -8,7 +8,7 @@ import re
 
 from .._errors import TableError
 from .._table import Table
-from .cells import COMMENT, is_caption, is_prose, is_rule
+from .cells import COMMENT, is_caption, is_prose, is_rule, is_spoilt_row, labelled_row
 from .grid import from_grid
 from .numerals import definitions_in, is_number
 from .rows import Line
@@ -50,6 +50,17 @@ def read_csv(text: str, remarks: list[str], nodes: bool | None = None) -> Table:
         elif is_number(cells[0]) or not is_caption(" ".join(cells).split(), definitions):
             lines.append(Line(number, row, ruled))
             ruled = False
+        elif lines and (weights := labelled_row(cells, definitions)):
+            # The label takes the place of a node, and an empty cell among the numbers is a zero.
+            margin = min(next(j for j, cell in enumerate(r.cells) if cell) for r in lines[:9])
+            after = [cell if cell in weights[1:] else "" for cell in row[margin + 1 :]]
+            first = [row[margin]] if row[margin] in weights[1:] else []
+            lines.append(Line(number, [*[""] * margin, weights[0], *first, *after], ruled))
+            ruled = False
+        elif lines and is_spoilt_row(cells):
+            lines.append(Line(number, row, ruled))
+        elif lines and sum(map(is_number, cells)) > 1:
+            remarks.append(f"line {number} was taken for a remark")
     if any(re.fullmatch(r"-?\d*,\d+(?:[eE].*)?", cell) for line in lines for cell in line.cells):
         remarks.append("decimal commas")
     return from_grid(lines, remarks, nodes, definitions)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from .. import _limits as limits
 from .._errors import TableError, quoted
 
 _NAME = r"[^\W\d][\w\u0300-\u036f]{0,40}+[*^'~′∗]?"
@@ -65,7 +67,7 @@ def _continues(value: str, line: str) -> bool:
 def statements(text: str, remarks: list[str]) -> Iterator[Statement]:
     """Every assignment. Prose is passed over, but not a line that looks like a coefficient."""
     pending: Statement | None = None
-    wrapped = set()
+    wrapped: Counter[int] = Counter()
     for number, line in enumerate(without_comments(text).split("\n"), 1):
         heads = list(_HEAD.finditer(line))
         lead = line[: heads[0].start() if heads else None].strip()
@@ -73,7 +75,10 @@ def statements(text: str, remarks: list[str]) -> Iterator[Statement]:
             before = re.sub(r" ?(?:[\\&]| \.\.\.)$", "", pending.value)
             value, rest = _value_and_rest(before + lead.lstrip("& "))
             pending = pending._replace(value=value)
-            wrapped.add(pending.line)
+            wrapped[pending.line] += 1
+            if wrapped[pending.line] > limits.WRAPPED_LINES:
+                message = f"a number may run over at most {limits.WRAPPED_LINES} lines"
+                raise TableError(message, line=pending.line)
             if rest is None and not heads:
                 continue
             lead = rest or ""
@@ -84,6 +89,8 @@ def statements(text: str, remarks: list[str]) -> Iterator[Statement]:
             _refuse_if_coefficient(lead, number)
         for head, following in zip(heads, [*heads[1:], None], strict=False):
             value, rest = _value_and_rest(line[head.end() : following and following.start()])
+            if following and rest is None and not value.strip():  # b[1] = b[4] = 1/6
+                value = following[1] + (following[2] or "")
             pending = Statement(head[1], head[2] or "", value.strip(), number)
             if rest is not None or following:
                 yield pending
