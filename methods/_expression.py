@@ -26,6 +26,7 @@ Tree: TypeAlias = Node | Fraction
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"
 _TOKEN = re.compile(rf"{NUMBER}|[^\W\d]\w*|\*\*|\S")
+_WHOLE_FLOAT = re.compile(r"\d++(?:\.0*+)?(?:[eEdD]\+?0++)?")
 _SIGNS = str.maketrans(
     dict.fromkeys("−–‐‑‒－﹣", "-")
     | dict.fromkeys("×·⋅∗", "*")
@@ -53,8 +54,12 @@ def number(literal: str) -> Fraction:
 
 
 def decimals_in(text: str) -> tuple[str, ...]:
-    """The literals in a text that are written with a point or an exponent."""
-    return tuple(t for t in _TOKEN.findall(text) if _is_number(t) and not t.isdigit())
+    """The literals in a text that are written with a point or an exponent, and may be rounded.
+
+    In a quotient or a root, as programs write 44.0/45.0, a whole number is no rounding.
+    """
+    whole = _WHOLE_FLOAT.fullmatch if re.search(r"/|sqrt", text) else str.isdigit
+    return tuple(t for t in _TOKEN.findall(text) if _is_number(t) and not whole(t))
 
 
 def _is_number(token: str) -> bool:

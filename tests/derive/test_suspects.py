@@ -169,3 +169,11 @@ def test_a_wrong_sign_in_a_symmetric_formula_is_not_only_called_a_reversal():
 
 def test_a_wrong_digit_is_likelier_than_an_entry_left_out():
     assert first(Multistep([-1, 1], [0, 7], order=1)) == ("beta[1]", "1")
+
+
+def test_fractions_written_for_a_compiler_are_exact():
+    source = methods.export(DP5, "c")
+    report = derive.verify(methods.load(io.StringIO(source)))
+    assert (report.exact, report.order, report.embedded_order) == (True, 5, 4)
+    wrong = methods.load(io.StringIO(source.replace("44.0/45.0", "44.0/54.0")))
+    assert first(wrong) == ("a[4,1]", "44/45")
