@@ -7,15 +7,19 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from ._console import FAILED, INTERRUPTED, UNUSABLE, Failure, complain
-
-COMMANDS = ("list", "derive", "verify", "export", "refine", "solve", "study", "plot")
+from ._derive import derive
+from ._export import export
+from ._list import list_
+from ._plot import plot
+from ._refine import refine
+from ._solve import solve
+from ._study import study
+from ._verify import verify
 
 
 def _print_version(asked: bool) -> None:
@@ -42,14 +46,10 @@ def _root(
 def _application() -> typer.Typer:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_root)
-    for name in COMMANDS:
-        if find_spec(f"._{name}", __package__):
-            module = import_module(f"._{name}", __package__)
-            command = getattr(module, "list_" if name == "list" else name)
-            if isinstance(command, typer.Typer):
-                app.add_typer(command, name=name)
-            else:
-                app.command(name)(command)
+    app.command("list")(list_)
+    for command in (derive, verify, export, refine, solve, study):
+        app.command()(command)
+    app.add_typer(plot, name="plot")
     return app
 
 
