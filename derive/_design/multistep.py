@@ -50,15 +50,19 @@ def multistep(alpha: Any, beta: Any, *, order: int | None = None) -> Multistep:
 
     # Column k holds what unknown k contributes to every entry; the last holds the known part.
     columns = exact_rows(_affine_parts(left + right, unknowns))
-    conditions = [
-        [error_coefficient(part[: steps + 1], part[steps + 1 :], q) for part in columns]
-        for q in range(min(wanted or 2 * steps, 2 * steps + 1) + 1)
-    ]
     newest = [part[steps] for part in columns]
-    if not any(columns[-1]):  # nothing fixes the scale
-        conditions.insert(0, [*newest[:-1], fmpq(-1)])
-    scaling = int(not any(columns[-1]))
-    reached = _solvable(conditions, newest) - scaling - 1
+    scaling = int(not any(columns[-1]))  # nothing fixes the scale
+    conditions = [[*newest[:-1], fmpq(-1)]] * scaling
+    highest = min(wanted or 2 * steps, 2 * steps + 1)
+    # Conditions far past the number of unknowns are costly, and seldom needed.
+    for last in (min(len(unknowns) + 4, highest), highest):
+        conditions += [
+            [error_coefficient(part[: steps + 1], part[steps + 1 :], q) for part in columns]
+            for q in range(len(conditions) - scaling, last + 1)
+        ]
+        reached = _solvable(conditions, newest) - scaling - 1
+        if reached < last or last == highest:
+            break
     if reached < (wanted or 1):
         best = f"the highest order is {reached}" if reached > 0 else "none is consistent"
         raise TableError(f"no method on this stencil has order {wanted or 1}: {best}")
