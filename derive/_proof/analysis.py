@@ -7,19 +7,32 @@ returns a `Finding`, or None if there is nothing to judge, or raises `Undecided`
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import sympy
 
 from ...methods import Table
-from .findings import Finding
+from .findings import Finding, written
+from .limits import Undecided
 from .polynomials import Poly
 from .readings import Reading
 from .real_roots import Gap, reach
 from .root_condition import Complex, at, first_unstable, holds, point
 from .rounded import Rounded
-from .scalars import SHOWN_DIGITS, Number, ball, rational, to_sympy
+from .scalars import SHOWN_DIGITS, Number, ball, precision, rational, to_sympy
 from .symbolic import Symbolic, exact_numbers
+
+# The verdicts that a method can meet with nothing to spare, so that rounding overturns them.
+_ON_A_BOUNDARY = {
+    "zero_stable": "it is zero-stable",
+    "a_stable": "it is A-stable",
+    "l_stable": "it is L-stable",
+    "algebraically_stable": "it is algebraically stable",
+    "real_interval": "its real interval is {}",
+    "imaginary_interval": "its imaginary interval is {}",
+    "ssp_coefficient": "its SSP coefficient is {}",
+}
 
 
 class Analysis:
@@ -59,7 +72,26 @@ class Analysis:
         return False
 
     def warnings(self) -> list[str]:
-        return [warning for reading in self.readings for warning in reading.warnings()]
+        found = [warning for reading in self.readings for warning in reading.warnings()]
+        return found + self._if_rounded()
+
+    def _if_rounded(self) -> list[str]:
+        """A free coefficient can be rounded and still meet every order condition exactly."""
+        roundings = [reading.rounding for reading in self.readings if reading.rounding]
+        if not roundings or not self.is_exact:
+            return []
+        digits = min(rounding.coarsest for rounding in roundings)
+        other = type(self)(self.table.replace(digits=digits))  # pyright: ignore[reportCallIssue]
+        for key in (key for key in _ON_A_BOUNDARY if hasattr(self, key)):
+            with suppress(Undecided), precision(other.bits):
+                own, new = (getattr(analysis, key)().value for analysis in (self, other))
+                if new > 1.1 * own:
+                    gain = _ON_A_BOUNDARY[key].format("" if new is True else written(new, 6))
+                    return [
+                        "the decimals meet the order conditions exactly, so they are taken as "
+                        f"exact; with --digits {digits}, {gain}"
+                    ]
+        return []
 
     def symbol(self, name: str) -> sympy.Symbol:
         """A variable that is none of the table's free symbols."""

@@ -56,9 +56,9 @@ def _shortened(value: Any, digits: int) -> Any:
         return value
     if isinstance(value, sympy.Expr) and value.is_number:
         return value.evalf(digits, maxn=20_000) if "." in written(value, digits) else value
-    if not value.args:
+    parts = tuple(_shortened(part, digits) for part in value.args)
+    if parts == value.args:
         return value
-    parts = [_shortened(part, digits) for part in value.args]
     return sympy.Eq(*parts, evaluate=False) if isinstance(value, sympy.Eq) else value.func(*parts)
 
 
@@ -69,7 +69,13 @@ def _formula(value: Any, digits: int = 17) -> str:
         return _set_text(value, digits)
     if isinstance(value, sympy.Expr) and value.is_number:
         return written(value, digits)
-    return sympy.sstr(_shortened(value, digits), full_prec=False, order="rev-lex")
+    return sympy.sstr(_shortened(value, digits), full_prec=False, order=_term_order(value))
+
+
+def _term_order(value: Any) -> str | None:
+    """R(z) and E(y) are read as series, by rising powers; other polynomials by falling ones."""
+    names = {symbol.name.rstrip("_") for symbol in value.free_symbols}
+    return "rev-lex" if names & {"z", "y"} and "zeta" not in names else None
 
 
 def _set_text(values: Any, digits: int) -> str:
@@ -171,7 +177,7 @@ def _latex_value(value: Any) -> str:
     if isinstance(value, list) and value and value[0] is not sympy.false:
         return r",\quad ".join(map(_latex_value, value))
     if isinstance(value, sympy.Basic) and "too long" not in _text_value(value)[0]:
-        return sympy.latex(_shortened(value, _SHOWN_DIGITS), order="rev-lex")
+        return sympy.latex(_shortened(value, _SHOWN_DIGITS), order=_term_order(value))
     return latex_text(" ".join(_text_value(value)))
 
 

@@ -59,7 +59,10 @@ class ErrorTerms(Mapping[Tree, sympy.Expr]):
             exact = to_sympy(square)
             # SymPy would search a long fraction for square factors.
             short = all(abs(q.p * q.q) < 1 << 200 for q in exact.atoms(sympy.Rational))
-            if exact.free_symbols or (short and not exact.has(sympy.CRootOf)):
+            if exact.free_symbols:
+                # Before it takes the root of a power, SymPy expands its real and imaginary parts.
+                return sympy.sqrt(exact, evaluate=short and sympy.count_ops(exact) < 8)
+            if short and not exact.has(sympy.CRootOf):
                 return sympy.sqrt(exact)
         return _shown(ball(square).sqrt())
 

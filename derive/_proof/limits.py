@@ -19,6 +19,9 @@ MAX_TREES = 150_000
 MAX_TREE_WORK = 40_000_000
 """Trees of one order times stages, in ball arithmetic; less for costlier numbers."""
 
+MAX_NORM_STAGES = 30
+"""Stages of a method whose error terms are summed without listing its trees."""
+
 MAX_POLYNOMIAL_DEGREE = 600
 """Degree of a rational polynomial whose real roots are isolated."""
 
@@ -27,6 +30,9 @@ MAX_POLYNOMIAL_BITS = 6_000_000
 
 MAX_MATRIX_WORK = 40_000_000
 """Products in one chain of matrix products, in ball arithmetic; less for costlier numbers."""
+
+MAX_SSP_WORDS = 8_000_000
+"""Machine words in all the polynomials whose signs give an SSP coefficient."""
 
 MAX_SYMBOLIC_TERMS = 1_000
 """Terms of one polynomial in a table's free symbols."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -28,6 +29,7 @@ from .scalars import ONE, Number, sign
 from .sectors import locus, multistep_angle
 
 _NOT_ZERO_STABLE = "it is not zero-stable, so not even z = 0 is in the region"
+_UNBOUNDED = "the method is explicit, so a root grows without bound with |z|"
 
 
 def characteristic_polynomials(coefficients: Any) -> tuple[Poly, Poly]:
@@ -92,24 +94,25 @@ class RecurrenceAnalysis(Analysis):
             return Finding(False, "it is not zero-stable")
         return Finding(True, "it is consistent and zero-stable (Dahlquist's equivalence theorem)")
 
-    def _interval(self, ray: Complex, direction: str) -> Finding:
+    def _interval(self, ray: Complex) -> Finding:
         if not self.zero_stable().value:
             return Finding(sympy.S.Zero, _NOT_ZERO_STABLE)
         self._check_steps()
         if not (gap := self.along(ray)):
             return Finding(sympy.oo, "the root condition holds along the whole axis (Schur-Cohn)")
-        witness = f"z = {direction.format(brief(gap.sample))}"
+        distance = brief(gap.sample)
+        witness = f"z = {_times_i(distance)}" if ray.imag else f"z = -{distance}"
         end = reach(gap, self.is_exact)
         holding = "fails at once" if end == 0 else "holds up to there (Schur-Cohn), and then fails"
         return Finding(end, f"the root condition {holding}, as at {witness}")
 
     @cached_property
     def _real_interval(self) -> Finding:
-        return self._interval(NEGATIVE_AXIS, "-{}")
+        return self._interval(NEGATIVE_AXIS)
 
     @cached_property
     def _imaginary_interval(self) -> Finding:
-        return self._interval(IMAGINARY_AXIS, "({})i")
+        return self._interval(IMAGINARY_AXIS)
 
     def real_interval(self) -> Finding:
         return self._real_interval
@@ -138,6 +141,12 @@ class RecurrenceAnalysis(Analysis):
 
     def _exactly(self, member: Any) -> RecurrenceAnalysis:
         raise NotImplementedError
+
+
+def _times_i(number: str) -> str:
+    """'i', '2i', '3i/4' or '0.75i'."""
+    top, slash, bottom = number.partition("/")
+    return f"{'' if top == '1' else top}i{slash}{bottom}"
 
 
 def _deciding(p: Poly) -> list[Poly]:
@@ -209,7 +218,42 @@ class MultistepAnalysis(RecurrenceAnalysis):
                 return Finding(False, f"steps {j} and {k + first - j} do not mirror each other")
         return Finding(True, "reversing the steps turns α into -α and leaves β")
 
+    def i_stable(self) -> Finding:
+        if self.table.steps > MAX_STEPS and self._is_unbounded:
+            return Finding(False, _UNBOUNDED)
+        found = super().i_stable()
+        return (found.value and self._puncture()) or found
+
     def a_stable(self) -> Finding:
+        found = self._open_half_plane()
+        return (found.value and self._puncture()) or found
+
+    @property
+    def _is_unbounded(self) -> bool:
+        return 0 <= self._pair[1].degree < self.table.steps
+
+    def _puncture(self) -> Finding | None:
+        """A lone unstable z on the imaginary axis, where a root meets one that ρ and σ share.
+
+        Where two other roots meet they branch, and leave the circle on one side at least.
+        """
+        common = self._rho.gcd(self._pair[1])
+        if common.degree < 2 or not self._pair[1]:
+            return None
+        rho, sigma = (p // common for p in self._pair)
+        meeting = locus(common, common)[0].gcd(locus(rho, sigma)[0])
+        meeting //= meeting.gcd(meeting.derivative())
+        meeting //= meeting.gcd(locus(sigma, sigma)[0])  # there z is infinite
+        for left, right in pairwise(gaps([norm(meeting)], -1, 1)):
+            if left.right and sign(meeting(left.sample)) != sign(meeting(right.sample)):
+                return Finding(
+                    False,
+                    f"ρ and σ share the root e^(iθ) with cos θ = {brief(left.right.to_sympy())}, "
+                    "which is double at one point of the imaginary axis",
+                )
+        return None
+
+    def _open_half_plane(self) -> Finding:
         if not self.zero_stable().value:
             return Finding(False, _NOT_ZERO_STABLE)
         real = locus(*self._pair)[0]
@@ -222,8 +266,10 @@ class MultistepAnalysis(RecurrenceAnalysis):
         return Finding(True, "z = -1 is stable, and the boundary locus never has Re z < 0")
 
     def a_alpha_degrees(self) -> Finding:
-        if self.a_stable().value:
-            return Finding(sympy.Integer(90), "it is A-stable")
+        if self._is_unbounded:
+            return Finding(sympy.S.Zero, _UNBOUNDED)
+        if self._open_half_plane().value:
+            return Finding(sympy.Integer(90), "the region holds every z with Re z < 0")
         if self.real_interval().value != sympy.oo:
             return Finding(sympy.S.Zero, "the region does not hold the whole negative axis")
         return multistep_angle(*self._pair)

@@ -6,11 +6,12 @@ import numpy as np
 import sympy
 
 from .findings import Finding, brief, listed
-from .limits import check_time
+from .limits import MAX_SSP_WORDS, Undecided, check_time
 from .one_step_stability import determinant
 from .polynomials import Poly
 from .real_roots import first_negative, gaps, norm, reach
 from .scalars import ONE, ZERO, Number, all_rational, array, dot, identity, sign
+from .structure import is_triangular
 from .tableau import NodalTableau, Tableau
 
 _M = "M = BA + AᵀB - bbᵀ"
@@ -35,7 +36,8 @@ def negative_direction(M: np.ndarray) -> np.ndarray | None:
         rest = [i for i, positive in enumerate(signs) if positive]
         if not rest:
             break
-        pivot = max(rest, key=lambda i: M[i, i])  # a small one would magnify rounding
+        # A small pivot would magnify rounding; exact fractions stay shortest in their own order.
+        pivot = rest[0] if all_rational(M.flat) else max(rest, key=lambda i: M[i, i])
         rest.remove(pivot)
         ratios = M[rest, pivot] / M[pivot, pivot]
         basis = basis[rest] - np.outer(ratios, basis[pivot])
@@ -99,6 +101,9 @@ def ssp_coefficient(irreducible: Tableau, exact: bool) -> Finding:
 
     irreducible.check_work(s**4 // (20 if all_rational(K.flat) else 3))
     irreducible.check_denominators()
+    words = pattern.sum() * s * s * irreducible.denominator_bits // 64
+    if words // (6 if is_triangular(irreducible.A) else 1) > MAX_SSP_WORDS:  # lower degrees
+        raise Undecided(f"with {s} stages of such entries it is past the work limit")
     numerators = _monotonicity_numerators(K, determinant(irreducible.A).mirrored())
     breaks = [(gap, what, p) for what, p in numerators if (gap := first_negative(p)) and gap.left]
     if not breaks:

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+import sympy
+
 from . import structure
 from .analysis import Analysis, conditions
 from .error_terms import ErrorTerms
@@ -16,6 +18,7 @@ from .one_step_orders import interpolant_reading, main_reading
 from .one_step_stability import StabilityFunction
 from .parameter_sets import parameter_set
 from .polynomials import Poly
+from .readings import scientific
 from .real_roots import Gap
 from .root_condition import Complex
 from .scalars import ZERO, ball, precision
@@ -102,10 +105,15 @@ class OneStepAnalysis(Analysis):
         """The tableau in ball arithmetic, at the current precision."""
         return self.tableau.map(ball)
 
+    @property
+    def trees_can_be_listed(self) -> bool:
+        """Those of the leading error terms."""
+        return self.autonomous_order().value < len(_TREE_COUNTS)
+
     @cached_property
     def _error_terms(self) -> tuple[ErrorTerms, int]:
         order, tableau = self.autonomous_order().value + 1, self.tableau
-        if order > len(_TREE_COUNTS):
+        if not self.trees_can_be_listed:
             raise Undecided(f"the trees of order {order} are too many to list")
         if not self.is_exact and self.reading.surveyed:
             jump = self.reading.jumps["autonomous_order"]
@@ -124,7 +132,10 @@ class OneStepAnalysis(Analysis):
     def principal_error_norm(self) -> Finding:
         terms, order = self._error_terms
         trees = f"the {len(terms)} trees" if len(terms) > 1 else "the tree"
-        return Finding(terms._norm(), f"the 2-norm of the error terms of {trees} of order {order}")
+        evidence = f"the 2-norm of the error terms of {trees} of order {order}"
+        if not self.is_exact and (jump := self.reading.jumps["autonomous_order"]).residual:
+            evidence += f"; rounding moves such terms by about {scientific(jump.residual)}"
+        return Finding(terms._norm(), evidence)
 
     def stiffly_accurate(self) -> Finding:
         return structure.stiffly_accurate(self.tableau)
@@ -138,23 +149,33 @@ class OneStepAnalysis(Analysis):
         in_y = Poly(c for coefficient in self.R.E for c in (coefficient, ZERO))
         return Finding(self.expression(in_y, self.symbol("y")), "E(y) = |Q(iy)|² - |P(iy)|²")
 
+    def _unless_unbounded(self, find: Callable[[], Finding], otherwise: Any) -> Finding:
+        """Where R is past a limit, the pattern of the table may still settle a verdict."""
+        try:
+            return find()
+        except Undecided:
+            A = self.tableau.linear_part
+            if any(A.diagonal()) or not structure.is_triangular(A) or not self.tableau.b.sum():
+                raise
+        return Finding(otherwise, "the method is explicit, so R is a polynomial and unbounded")
+
     def r_infinity(self) -> Finding:
-        return self.R.at_infinity()
+        return self._unless_unbounded(lambda: self.R.at_infinity(), sympy.oo)
 
     def i_stable(self) -> Finding:
-        return self.R.i_stable()
+        return self._unless_unbounded(lambda: self.R.i_stable(), False)
 
     def a_stable(self) -> Finding:
-        return self.R.a_stable()
+        return self._unless_unbounded(lambda: self.R.a_stable(), False)
 
     def strongly_a_stable(self) -> Finding:
-        return self.R.damped(fully=False)
+        return self._unless_unbounded(lambda: self.R.damped(fully=False), False)
 
     def l_stable(self) -> Finding:
-        return self.R.damped(fully=True)
+        return self._unless_unbounded(lambda: self.R.damped(fully=True), False)
 
     def a_alpha_degrees(self) -> Finding:
-        return self.R.angle()
+        return self._unless_unbounded(lambda: self.R.angle(), sympy.S.Zero)
 
     def real_interval(self) -> Finding:
         return self.R.real_interval()

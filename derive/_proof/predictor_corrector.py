@@ -91,7 +91,6 @@ class PredictorCorrectorAnalysis(RecurrenceAnalysis):
         return conditions(self.table, order, residuals)
 
     def a_stable(self) -> Finding:
-
         if any(p.degree > 0 for p in self.polynomial):
             return Finding(False, "the scheme is explicit, so a root grows without bound with |z|")
         raise Undecided("the stability polynomial does not depend on z")

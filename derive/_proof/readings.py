@@ -141,11 +141,6 @@ class Reading:
 
     def warnings(self) -> list[str]:
         found = [] if self.table.parameters else self._near_misses() or self._two_digits()
-        if self.rounding and self.exact:
-            found.append(
-                "the decimals meet the order conditions exactly, so they are taken as exact; if "
-                f"they are rounded, --digits {self.rounding.coarsest} allows for that in stability"
-            )
         if self.exact or not self.rounding:
             return found
         printed = self.rounding.digits

@@ -5,7 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from .findings import Finding, brief, stage_names
-from .scalars import ONE, ZERO, array
+from .limits import check_time
+from .rounded import Rounded
+from .scalars import ONE, ZERO, array, ball
 from .tableau import Tableau
 
 
@@ -18,14 +20,19 @@ def used_stages(A: np.ndarray, b: np.ndarray) -> list[int]:
 
 
 def _split(group: list[int], marks: np.ndarray) -> list[list[int]]:
+    """The stages of a group, in parts of equal mark."""
+    check_time()
+    # Rounded marks are slow to compare. Once they are sorted, only neighbours can be equal.
+    in_order = any(isinstance(marks[i], Rounded) for i in group)
     parts: list[list[int]] = []
-    for i in group:
-        part = next((part for part in parts if not marks[part[0]] - marks[i]), None)
+    for i in sorted(group, key=lambda i: ball(marks[i]).mid()) if in_order else group:
+        candidates = parts[-1:] if in_order else parts
+        part = next((part for part in candidates if not marks[part[0]] - marks[i]), None)
         if part is None:
             parts.append([i])
         else:
             part.append(i)
-    return parts
+    return [sorted(part) for part in parts]
 
 
 def equal_stages(A: np.ndarray, c: np.ndarray) -> list[list[int]]:

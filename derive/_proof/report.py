@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy
 
-from ...methods import Table
+from ...methods import Table, TableError
 from ...methods._entry import entry
 from .analysis import Analysis
 from .findings import Finding
@@ -149,10 +149,13 @@ class Report:
             parts = z.as_real_imag()
         else:
             parts = (z.real, z.imag) if hasattr(z, "imag") else (z, 0)
-        x, y = (entry(part).expr for part in parts)
+        try:
+            x, y = (entry(part).expr for part in parts)
+        except TableError as error:
+            raise ValueError(f"z must be one complex or algebraic number: {error}") from None
         if x.free_symbols or y.free_symbols:
             raise ValueError(f"z must be a number, not {z}")
-        with precision(self._analysis.bits):
+        with deadline(VERDICT_SECONDS), precision(self._analysis.bits):
             return self._analysis.is_stable(x, y)
 
     def error_coefficient(self, q: int) -> sympy.Expr:
@@ -203,8 +206,10 @@ class Report:
             if found.value is not None and found.value > claimed
         ]
         own = self._attempt(lambda: Finding(self._analysis.warnings(), ""))
+        assert own is not None
+        checks = [f"some checks are {own.evidence}"] if own.value is None else own.value
         notes = self._diagnosis.notes if self._diagnosis else ()
-        return (*self._open_claims, *understated, *((own and own.value) or ()), *notes)
+        return (*self._open_claims, *understated, *checks, *notes)
 
     @cached_property
     def _diagnosis(self) -> Any:

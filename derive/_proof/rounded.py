@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -85,6 +86,16 @@ def central(x: Number) -> Number:
     if isinstance(x, Rounded):
         return x.value.mid().fmpq() if x else ZERO
     return x
+
+
+def significance(x: Number) -> float:
+    """The size of a number over its uncertainty. Below 1, it counts as zero."""
+    if not isinstance(x, Rounded):
+        return inf if x else 0.0
+    if x.value.contains(0):
+        return 0.0
+    explained = np.abs(x.changes).sum()
+    return float(min(abs(x.near) / explained, 1e300)) if explained else inf
 
 
 def is_well_determined(x: Number) -> bool:

@@ -22,6 +22,7 @@ from .scalars import Number, rational
 # The excess from which fewer digits count as right than were printed.
 LOST_DIGITS = 300
 _DOUBLE_DIGITS = 16
+_MANY_DIGITS = 15
 # Uncertainties are held in floats, so still more digits count as this many.
 _MOST_DIGITS = 250
 _MOST_CHANGES = 1_000_000
@@ -176,7 +177,11 @@ def find_jump(
             # To overrule conditions that hold exactly as written takes better evidence.
             exact_start = order > 1 and not residual
             first_failure = order
-            jumps = here.excess > (1.5 if exact_start else 3) or order == last
+            jumps = here.excess > (1.5 if exact_start else 3)
+            if rounding.figures >= _MANY_DIGITS and not exact_start:
+                # The last digit of a double is noise, which creeps up over many stages.
+                jumps &= rise >= 8 or here.excess > 100
+            jumps |= order == last
         else:
             if excess * rounding.unit > 1e-7:  # with few digits, a vanishing weight mimics a jump
                 rise = min(rise, here.relative / relative)

@@ -11,17 +11,21 @@ import sympy
 from flint import ctx
 
 from ...methods._arrays import mapped
-from . import nodal, nonlinear, reduction, simplifying, structure
+from . import error_norm, nodal, nonlinear, reduction, simplifying, structure
 from .findings import Finding
 from .limits import Undecided
 from .one_step import OneStepAnalysis
 from .one_step_orders import extra_stages_agree, other_embedded_readings
 from .readings import literal_numbers
-from .scalars import ZERO, ball
+from .scalars import SHOWN_DIGITS, ZERO, ball, precision, to_sympy
 from .tableau import NodalTableau, Tableau, rows_from
 
 
 class RungeKuttaAnalysis(OneStepAnalysis):
+    def __init__(self, table: Any) -> None:
+        super().__init__(table)
+        self._levels: dict[str, tuple[Finding, bool]] = {}
+
     def claims(self) -> list[tuple[str, int | None, Any]]:
         given = self.table._given
         dense = given.get("maps", given).get("dense", {})
@@ -37,6 +41,9 @@ class RungeKuttaAnalysis(OneStepAnalysis):
 
     def warnings(self) -> list[str]:
         found = super().warnings()
+        levels = () if self.is_exact else ((name, *self._rounded_level(name)) for name in "BCD")
+        if unsure := [f"{name} = {level.value}" for name, level, sure in levels if not sure]:
+            found.append(f"the digits are too few to be sure of {' and '.join(unsure)}")
         if not extra_stages_agree(self.table):
             found.append("the interpolant's extended tableau does not begin with the method's own")
         if self.interpolant:
@@ -54,15 +61,39 @@ class RungeKuttaAnalysis(OneStepAnalysis):
         evidence = ". ".join(f"Row {k}: {row.evidence}" for k, row in enumerate(found, 1))
         return Finding([row.value for row in found], evidence) if found else None
 
+    def principal_error_norm(self) -> Finding:
+        if self.trees_can_be_listed or self.table.parameters:
+            return super().principal_error_norm()
+        order, s = self.autonomous_order().value + 1, self.tableau.stages
+        C = simplifying.level("C", self.tableau.with_row_sums(), self.tableau.b).value
+        error_norm.check_reach(s, order, C)
+        with precision(256 + 8 * order):
+            norm = error_norm.summed_norm(self.balls(), order)
+        # The terms cancel to about the norm, and what rounding leaves of them must be far less.
+        if norm.rel_accuracy_bits() < 60 or self._is_lost_in_rounding(norm):
+            raise Undecided("the error terms are smaller than the rounding")
+        summed = f"all trees of order {order}, summed by their generating function under C({C})"
+        value = sympy.Float(to_sympy(norm), SHOWN_DIGITS)
+        return Finding(value, f"the 2-norm of the error terms of {summed}")
+
+    def _is_lost_in_rounding(self, x: Any) -> bool:
+        return not self.is_exact and x < 100 * float(self.reading.jumps["order"].residual)
+
     def _level(self, name: str) -> Finding:
-        level, evidence = simplifying.level(name, self.tableau, self.tableau.b)
+        if self.is_exact:
+            level, evidence = simplifying.level(name, self.tableau, self.tableau.b)
+        else:
+            level, evidence = self._rounded_level(name)[0]
         return Finding(sympy.oo if level == inf else level, evidence)
 
+    def _rounded_level(self, name: str) -> tuple[Finding, bool]:
+        if name not in self._levels:
+            implied = self.order().value if name == "B" else None
+            self._levels[name] = simplifying.rounded_level(name, self.tableau, implied)
+        return self._levels[name]
+
     def B(self) -> Finding:
-        found = self._level("B")
-        if found.value == sympy.oo:
-            raise Undecided("the digits are too few to show where the quadrature fails")
-        return found
+        return self._level("B")
 
     def C(self) -> Finding:
         return self._level("C")

@@ -53,10 +53,13 @@ class Tableau:
         if products * self.cost > MAX_MATRIX_WORK:
             raise Undecided(f"with {self.stages} stages of such entries it is past the work limit")
 
+    @cached_property
+    def denominator_bits(self) -> int:
+        return lcm(*(int(x.q) for x in self.linear_part.flat if isinstance(x, fmpq))).bit_length()
+
     def check_denominators(self) -> None:
         """Unlike denominators multiply up in the powers of A."""
-        common = lcm(*(int(x.q) for x in self.linear_part.flat if isinstance(x, fmpq)))
-        if common.bit_length() * self.stages**2 > MAX_POLYNOMIAL_BITS // 2:
+        if self.denominator_bits * self.stages**2 > MAX_POLYNOMIAL_BITS // 2:
             raise Undecided("the powers of A have denominators past the limit")
 
     def times(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -183,13 +183,13 @@ def test_a_field_past_the_limit_leaves_verdicts_undecided():
 
 def test_too_many_trees_leave_only_the_error_terms_undecided():
     report = verify("gauss20")
-    assert report.principal_error_norm is None
-    assert "order 41 are too many" in report.evidence["principal_error_norm"]
+    assert report.error_terms is None
+    assert "order 41 are too many" in report.evidence["error_terms"]
     assert report.symplectic and report.symmetric and report.algebraically_stable
 
 
 def test_the_deadline_leaves_a_verdict_undecided(monkeypatch):
     monkeypatch.setattr("stepsmith.derive._proof.report.VERDICT_SECONDS", -1e-9)
     report = verify("rk4")
-    assert report.a_stable is None
-    assert "time limit" in report.evidence["a_stable"]
+    assert report.real_interval is None
+    assert "time limit" in report.evidence["real_interval"]
