@@ -140,7 +140,11 @@ class Reading:
         return Finding(value, f"the conditions hold to {digits_held(worst)} digits")
 
     def warnings(self) -> list[str]:
-        found = [] if self.table.parameters else self._near_misses() or self._two_digits()
+        if self.table.parameters:
+            ignored = not self.table.exact and Rounding.of(self.given, self.table.digits)
+            advice = "give the symbols values to have its rounding allowed for"
+            return [f"a table with free symbols is taken as exact; {advice}"] if ignored else []
+        found = self._near_misses() or self._two_digits()
         if self.exact or not self.rounding:
             return found
         printed = self.rounding.digits

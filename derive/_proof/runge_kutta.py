@@ -67,9 +67,12 @@ class RungeKuttaAnalysis(OneStepAnalysis):
         order, s = self.autonomous_order().value + 1, self.tableau.stages
         C = simplifying.level("C", self.tableau.with_row_sums(), self.tableau.b).value
         error_norm.check_reach(s, order, C)
-        with precision(256 + 8 * order):
-            norm = error_norm.summed_norm(self.balls(), order)
-        # The terms cancel to about the norm, and what rounding leaves of them must be far less.
+        norm: Any = None
+        for bits in (8, 32, 128):  # the terms cancel, and the more so if the entries are large
+            with precision(256 + bits * order):
+                norm = error_norm.summed_norm(self.balls(), order)
+            if norm.rel_accuracy_bits() >= 60:
+                break
         if norm.rel_accuracy_bits() < 60 or self._is_lost_in_rounding(norm):
             raise Undecided("the error terms are smaller than the rounding")
         summed = f"all trees of order {order}, summed by their generating function under C({C})"

@@ -100,3 +100,18 @@ def test_witnesses_and_equations_read_as_one_writes_them():
 def test_a_point_that_cannot_be_used_is_named(z):
     with pytest.raises(ValueError, match="z must be"):
         verify("euler").is_stable(z)
+
+
+def test_rounding_beside_free_symbols_is_not_ignored_in_silence():
+    def warnings(weight):
+        table = RungeKutta([[], ["a"], [0, "1/2"]], [weight] * 3, parameters=["a"])
+        return " ".join(verify(table).warnings)
+
+    assert "taken as exact" in warnings("0.33333333")
+    assert not warnings("1/3")
+
+
+def test_the_summed_error_norm_survives_large_entries():
+    report = verify(derive.collocation([sympy.Rational(k, 15) for k in range(1, 16)]))
+    assert report.error_terms is None
+    assert 0 < report.principal_error_norm < 1e-9
