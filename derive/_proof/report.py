@@ -228,7 +228,11 @@ class Report:
     @property
     def suspects(self) -> tuple[Any, ...]:
         """The entries that may be mistyped, likeliest first: `.entry`, `.found`, `.suggested`."""
-        return self._diagnosis.suspects if self._diagnosis else ()
+        if self._diagnosis and any(self._diagnosis):
+            return self._diagnosis.suspects
+        from .._mend import miscopied
+
+        return miscopied(self.table, self._recognition)
 
     @cached_property
     def _recognition(self) -> Any:

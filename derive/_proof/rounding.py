@@ -29,7 +29,7 @@ _MOST_CHANGES = 1_000_000
 
 
 def _telling_decimals(entries: Iterable[Entry]) -> list[Decimal]:
-    """The decimals that look rounded, less trailing zeros; 0.26 and 0.4375 = 7/16 do not."""
+    """The decimals that look rounded, less trailing zeros; not 0.26, 2530.0 or 0.4375 = 7/16."""
     found = []
     for literal in (literal for entry in entries for literal in entry.decimals):
         _, figures, exponent = Decimal(literal).as_tuple()
@@ -38,7 +38,8 @@ def _telling_decimals(entries: Iterable[Entry]) -> list[Decimal]:
         value = Decimal(f"{kept or 0}e{-places}")
         # 0.4999999 is a deliberate near miss, unless it is as long as noise in a double.
         near_miss = len(kept) < _DOUBLE_DIGITS and re.fullmatch(r"\d{0,2}(0{3,}|9{3,})\d", kept)
-        if len(kept) >= 3 and not near_miss and Fraction(value).denominator ** 2 > 4 * 10**places:
+        odd = places > 0 and Fraction(value).denominator ** 2 > 4 * 10**places
+        if len(kept) >= 3 and odd and not near_miss:
             found.append(value)
     return found
 

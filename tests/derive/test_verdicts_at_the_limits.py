@@ -115,3 +115,17 @@ def test_the_summed_error_norm_survives_large_entries():
     report = verify(derive.collocation([sympy.Rational(k, 15) for k in range(1, 16)]))
     assert report.error_terms is None
     assert 0 < report.principal_error_norm < 1e-9
+
+
+def test_a_whole_number_with_a_point_is_no_sign_of_rounding():
+    report = verify(RungeKutta([[], ["25360.0"]], ["1 - 1/50720", "1/50720"]))
+    assert (report.exact, report.order) == (True, 2)
+
+
+def test_a_slip_that_breaks_no_claim_is_found_from_the_catalogue():
+    dp5 = verify("dp5").table
+    rows = dp5.A.tolist()
+    rows[4][1] *= -1
+    report = verify(RungeKutta(rows, dp5.b))
+    assert [suspect.entry for suspect in report.suspects] == ["a[5,2]"]
+    assert not report.false_claims
