@@ -10,6 +10,7 @@ from .._precision import DOUBLE
 from .._steppers.ops import mixed_by_combining
 from .._steppers.plan import Plan
 from .._steppers.run import HUGE, TINY, Progress, Settings
+from .._steppers.stepper import tolerance_weights
 from . import functions
 from .code import Code
 from .linear import CompiledJacobian
@@ -176,9 +177,9 @@ class CompiledOps:
     def mixer(self, matrix: Any) -> Any:
         return partial(mixed_by_combining, self, matrix)
 
-    def mean_square(self, deviation: Any, tolerance: Any) -> Any:
+    def mean_square(self, deviation: Any, y: Any, y_new: Any) -> Any:
         # The division need not wait for the deviation, which is ready last.
-        scaled = deviation * (self.size**-0.5 / tolerance)
+        scaled = deviation * tolerance_weights(self, y, y_new)
         return self.inner(scaled, scaled)
 
     def where(self, condition: Any, if_true: Any, if_false: Any) -> Any:

@@ -12,10 +12,13 @@ import numpy as np
 from .._precision import Precision
 from .._steppers.ops import mixed_by_combining
 from .._steppers.run import HUGE, TINY, Progress
+from .._steppers.stepper import tolerances
 from .function import PlainFunction
 from .recorder import PlainRecorder
 
 _ONCE = (None,)
+_FEW_COMPONENTS = 6
+"""Up to here, a loop over floats is quicker than seven calls of NumPy."""
 
 
 class _Record:
@@ -117,9 +120,17 @@ class PlainOps:
     def inner(self, a: Any, b: Any) -> Any:
         return float(a.dot(b) if a.ndim == 1 else np.vdot(a, b))
 
-    def mean_square(self, deviation: Any, tolerance: Any) -> Any:
-        scaled = deviation / tolerance
-        return float(scaled.dot(scaled)) / self.size
+    def mean_square(self, deviation: Any, y: Any, y_new: Any) -> Any:
+        if self.size > _FEW_COMPONENTS:
+            scaled = deviation / tolerances(self, y, y_new)
+            return float(scaled.dot(scaled)) / self.size
+        total, settings = 0.0, self.settings
+        lists = deviation.tolist(), y.tolist(), y_new.tolist(), *settings.tolerance_lists
+        for error, old, new, rtol, atol in zip(*lists, strict=False):
+            old, new = abs(old), abs(new)
+            error /= atol + rtol * (old if old > new else new)
+            total += error * error
+        return total / self.size
 
     def total(self, values: Any) -> Any:
         return float(values.sum())
@@ -172,8 +183,8 @@ class ManyDigitOps(PlainOps):
     def inner(self, a: Any, b: Any) -> Any:
         return self.mp.fdot(a.flat, b.flat)
 
-    def mean_square(self, deviation: Any, tolerance: Any) -> Any:
-        return self.mp.fsum(deviation / tolerance, squared=True) / self.size
+    def mean_square(self, deviation: Any, y: Any, y_new: Any) -> Any:
+        return self.mp.fsum(deviation / tolerances(self, y, y_new), squared=True) / self.size
 
     def total(self, values: Any) -> Any:
         return self.mp.fsum(values.flat)

@@ -26,6 +26,7 @@ class PlainRunner:
         vars(self.ops.settings).update(
             settings._asdict(), y0=y0, history=history, rtol=rtol, atol=atol
         )
+        self.ops.settings.tolerance_lists = task.rtol, task.atol
         recorder.times, recorder.samples = output.times, output.samples
         recorder.sampled = output.sampled
         self.started = False

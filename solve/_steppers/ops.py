@@ -144,8 +144,8 @@ class Ops(Protocol):
     def inner(self, a: Rows, b: Rows) -> Scalar:
         """The sum of the products of the entries."""
 
-    def mean_square(self, deviation: Vector, tolerance: Vector) -> Scalar:
-        """Of `deviation`, in units of `tolerance`."""
+    def mean_square(self, deviation: Vector, y: Vector, y_new: Vector) -> Scalar:
+        """Of `deviation`, in units of `stepper.tolerances`."""
 
     def total(self, values: Rows) -> Scalar: ...
 

@@ -102,7 +102,7 @@ class Stepper:
         return tolerance_weights(self.ops, y, y_new)
 
     def error(self, step: Step, y_new: Vector, deviation: Vector) -> Scalar:
-        return self.ops.mean_square(deviation, tolerances(self.ops, step.y, y_new))
+        return self.ops.mean_square(deviation, step.y, y_new)
 
 
 def tolerances(ops: Ops, y: Vector, y_new: Vector) -> Vector:
