@@ -105,10 +105,10 @@ class Stepper:
         return self.ops.mean_square(deviation, step.y, y_new)
 
 
-def tolerances(ops: Ops, y: Vector, y_new: Vector) -> Vector:
+def tolerances(ops: Any, y: Vector, y_new: Vector) -> Vector:
     return ops.settings.atol + ops.settings.rtol * ops.larger(abs(y), abs(y_new))
 
 
-def tolerance_weights(ops: Ops, y: Vector, y_new: Vector, rows: int = 1) -> Vector:
+def tolerance_weights(ops: Any, y: Vector, y_new: Vector, rows: int = 1) -> Vector:
     """Times these, the squares of so many rows of errors add up to 1 when at the tolerance."""
     return (ops.size * rows) ** -0.5 / tolerances(ops, y, y_new)
