@@ -13,11 +13,11 @@ from stepsmith import plot
 
 
 def curves(work, runs, tolerances):
-    """For each solver its times and errors; at one tolerance the solvers take turns."""
+    """For each solver its times and errors. Each is timed warm, not after another's run."""
     points = {name: ([], []) for name in runs}
     for tolerance in map(float, tolerances):
         calls = [lambda run=run, x=tolerance: run(x) for run in runs.values()]
-        times = interleaved(*calls, seconds=0.2, least=3)
+        times = [interleaved(call, seconds=0.05, least=3)[0] for call in calls]
         for (seconds, errors), call, taken in zip(points.values(), calls, times, strict=True):
             seconds.append(taken)
             errors.append(work.error(call()))
@@ -44,6 +44,7 @@ def draw(path):
     for ax, (work, runs, tolerances) in zip(axes, panels, strict=True):
         plot.work_precision(curves(work, runs, tolerances), cost="time (s)", ax=ax)
         ax.set_title(work.name)
+        ax.legend(loc="lower center", bbox_to_anchor=(0.58, 0), fontsize="small")
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=90)
     print(f"Wrote {path}")

@@ -1,6 +1,5 @@
 """Share out the members of an ensemble in chunks, and gather what comes back."""
 
-import math
 import os
 import threading
 from collections.abc import Callable, Iterator
@@ -12,6 +11,8 @@ import numpy as np
 
 from .job import Job
 
+_MEMBERS_IN_A_UNIT = 64
+"""A multiple of any count of lanes."""
 _LARGEST_LOCAL_CHUNK = 2048
 _LARGEST_REMOTE_CHUNK = 16_384
 _MOST_NUMBERS_IN_A_CHUNK = 1 << 21
@@ -30,11 +31,18 @@ class Dispatch:
         self.nsteps = np.zeros(runs, np.int64)
         self.report: Callable[[int], None] = lambda members: None
 
-    def _chunks(self, wanted: int, largest: int) -> list[slice]:
-        smallest = 64 if self.job.in_lanes else 1
+    def _chunks(self, workers: int, largest: int) -> list[slice]:
+        """They shrink towards the end, so that the workers finish together."""
+        unit = _MEMBERS_IN_A_UNIT if self.job.in_lanes else 1
         largest = min(largest, _MOST_NUMBERS_IN_A_CHUNK // max(self.samples[:1].size, 1))
-        size = max(smallest, min(largest, math.ceil(self.runs / wanted)))
-        return [slice(first, first + size) for first in range(0, self.runs, size)]
+        chunks, first = [], 0
+        while first < self.runs:
+            share = (self.runs - first) * 2 // (3 * workers) if workers > 1 else self.runs // 8
+            size = min(largest, share)
+            size = max(size - size % unit, unit)
+            chunks.append(slice(first, first + size))
+            first += size
+        return chunks
 
     def _note(self, chunk: slice, outcomes: np.ndarray) -> None:
         self.causes[chunk], self.t_end[chunk], self.nsteps[chunk] = outcomes.T
@@ -43,7 +51,7 @@ class Dispatch:
     def here(self, threads: int) -> None:
         job, stop = self.job, threading.Event()
         job.prepare()
-        chunks = self._chunks(8 * threads, _LARGEST_LOCAL_CHUNK)
+        chunks = self._chunks(threads, _LARGEST_LOCAL_CHUNK)
         waiting = iter(chunks)
 
         def work() -> None:
@@ -86,7 +94,7 @@ class Dispatch:
                 self._note(chunk, outcomes)
 
         try:
-            for chunk in self._chunks(4 * workers, _LARGEST_REMOTE_CHUNK):
+            for chunk in self._chunks(workers, _LARGEST_REMOTE_CHUNK):
                 future = executor.submit(self.job.run_elsewhere, self.y0[chunk], self.args[chunk])
                 under_way[future] = chunk
                 if len(under_way) >= 4 * workers:
