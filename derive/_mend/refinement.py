@@ -27,7 +27,7 @@ class Refinement(NamedTuple):
     sentence: str
 
 
-def refine(table: Any, digits: int) -> Table:
+def refine(method: Any, digits: int) -> Table:
     """The nearest table that meets the order conditions to so many digits.
 
     The orders are those that the table states, or else those that it has to rounding. Zeros, simple
@@ -42,7 +42,7 @@ def refine(table: Any, digits: int) -> Table:
     >>> derive.refine(rounded, 30).c
     (0, 1/3, 2/3)
     """
-    return refinement(as_table(table), digits).table
+    return refinement(as_table(method), digits).table
 
 
 def refinement(table: Any, digits: int) -> Refinement:

@@ -130,8 +130,8 @@ def test_a_whole_butcher_array_is_read():
 
 
 def test_nodepy_methods_are_read():
-    rk = pytest.importorskip("nodepy.runge_kutta_method")
-    lm = pytest.importorskip("nodepy.linear_multistep_method")
+    from nodepy import lm, rk
+
     pair = methods.load(rk.loadRKM("DP5"))
     assert (pair.A, pair.b_hat) == (methods.get("dp5").A, methods.get("dp5").b_hat)
     assert methods.load(lm.Adams_Bashforth(3)).beta == methods.get("ab3").beta
