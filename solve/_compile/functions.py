@@ -18,7 +18,7 @@ _ROUNDER = 1.5 * 2**52
 """Adding this leaves the nearest integer in the low bits."""
 
 
-def library(code: Code) -> Library:
+def operations(code: Code) -> Library:
     def number(compare: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
         return lambda a, b: code.select(compare(a, b), 1.0, 0.0)
 

@@ -30,7 +30,7 @@ class CompiledOps:
 
     def __init__(self, code: Code, model: Any, plan: Plan) -> None:
         self.code, self.model, self.size = code, model, model.size
-        self.library = functions.library(code)
+        self.operations = functions.operations(code)
         self.when, self.repeat, self.count = code.when, code.repeat, code.count
         given = {
             **dict.fromkeys(Settings._fields, 0.0),
@@ -56,7 +56,7 @@ class CompiledOps:
     def evaluate(self, graph: Any, t: Any, y: Any) -> list[Any]:
         # In a stiff f large terms cancel between components, but only if they are rounded alike.
         self.code.fuses = not self._is_implicit
-        values = graph.evaluate([t, *y, *self.settings.parameters], self.library)
+        values = graph.evaluate([t, *y, *self.settings.parameters], self.operations)
         self.code.fuses = True
         return values
 
@@ -113,7 +113,7 @@ class CompiledOps:
         return CompiledJacobian(self)
 
     def traced(self) -> Any:
-        return self.model.graph, _Parameters(self.settings), self.library
+        return self.model.graph, _Parameters(self.settings), self.operations
 
     def unless(self, condition: Any) -> Iterator[None]:
         return self.when(negate(condition))

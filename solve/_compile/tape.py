@@ -28,7 +28,7 @@ _PROGRAM, _REGISTERS = 0, 1
 def _interpreter() -> MachineCode:
     """`work` holds the count of instructions; each is (operation, result, operands)."""
     code = Code(1)
-    library = functions.library(code)
+    library = functions.operations(code)
     place = Record(code, {"position": 0.0}, lambda template: Stack(code, 1))
     place.position, end = 0.0, Table(code, 1)[0] * 5
 

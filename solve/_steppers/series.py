@@ -20,7 +20,7 @@ class Series:
     def __init__(self, ops: Ops, degree: int, is_checked: bool) -> None:
         """With `is_checked`, steps are held against f, so a series that does not exist may be 0."""
         self.is_checked = is_checked
-        function, self.parameters, self.library = ops.traced()
+        function, self.parameters, self.operations = ops.traced()
         self.ops, self.degree = ops, degree
         self.moving = range(1 + ops.size)
         self.graph = graph = _with_few_recurrences(function, self.moving)
@@ -49,7 +49,7 @@ class Series:
     def begin(self, t: Scalar, y: Vector, storage: Callable[[int], Any]) -> None:
         """Set the terms of degree 0, and those of the solution of degree 1."""
         graph = self.graph
-        self.values = graph.values(self.nodes, [t, *y, *self.parameters], self.library)
+        self.values = graph.values(self.nodes, [t, *y, *self.parameters], self.operations)
         self.terms = {node: storage(node) for node in sorted(self.is_varying)}
         for node, terms in self.terms.items():
             terms[0] = self.values[node]
@@ -79,7 +79,7 @@ class Series:
         if operation in PIECEWISE_CONSTANT:
             return 0
         if operation == "where":
-            return self.library["where"](values[a], at(others[0], k), at(b, k))
+            return self.operations["where"](values[a], at(others[0], k), at(b, k))
         if operation in _LINEAR:
             return ARITHMETIC[operation](*[at(operand, k) for operand in (a, *others)])
         if operation == "mul":
@@ -88,13 +88,15 @@ class Series:
             return self._inner_sum(a, b, k) + at(a, k) * values[b] + values[a] * at(b, k)
         if operation == "div":
             rest = self._inner_sum(b, node, k) + at(b, k) * values[node]
-            return (at(a, k) - rest) * self.library["div"](1, values[b])
+            return (at(a, k) - rest) * self.operations["div"](1, values[b])
         if operation == "pow" or operation in _ROOTS:
-            power = values[b] if operation == "pow" else self.library["constant"](_ROOTS[operation])
+            power = (
+                values[b] if operation == "pow" else self.operations["constant"](_ROOTS[operation])
+            )
             inner = self._inner_sum(a, node, k, lambda j: power * number(j) - number(k - j))
-            inverse = self.library["div"](1, values[a])
+            inverse = self.operations["div"](1, values[a])
             if self.is_checked:
-                inverse = self.library["where"](values[a], inverse, 0)
+                inverse = self.operations["where"](values[a], inverse, 0)
             return inner * (inverse * self._over(k)) + at(a, k) * (power * values[node] * inverse)
         return sum(
             self._inner_sum(operand, slope, k, number) * self._over(k)
