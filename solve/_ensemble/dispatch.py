@@ -1,6 +1,5 @@
 """Share out the members of an ensemble in chunks, and gather what comes back."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -9,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._cores import all_cores
 from .job import Job
 
 _MEMBERS_IN_A_UNIT = 64
@@ -16,10 +16,6 @@ _MEMBERS_IN_A_UNIT = 64
 _LARGEST_LOCAL_CHUNK = 2048
 _LARGEST_REMOTE_CHUNK = 16_384
 _MOST_NUMBERS_IN_A_CHUNK = 1 << 21
-
-
-def all_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Dispatch:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _messages
 from .._controller import Controller
+from .._cores import all_cores
 from .._result import Result
 from .._states import as_reals, as_states
 from .._steppers.run import TOO_STIFF
@@ -50,7 +51,7 @@ def ensemble(
     >>> runs.y[:, 0, -1].round(4).tolist()
     [0.3679, 0.1353]
     """
-    from .dispatch import Dispatch, all_cores
+    from .dispatch import Dispatch
     from .job import Job
 
     states = _numbers("y0", y0)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import multiprocessing
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.pool import ThreadPool
 from threading import Event
 
+from .._cores import all_cores
 from .candidate import prepare
 from .case import run_case
 from .plan import Plan
@@ -55,7 +55,7 @@ def conduct(
     longest_first = sorted(jobs, key=lambda job: candidates[job[1]].summary.proved_order)
     done: dict[_Job, tuple[Case, list[Cost]]] = {}
     # Compiled runs release the interpreter lock, and this pool does not hold up Ctrl-C.
-    with ThreadPool(min(total, threads or _cores())) as pool:
+    with ThreadPool(min(total, threads or all_cores())) as pool:
         try:
             outcomes = pool.imap_unordered(work, longest_first)
             while len(done) < total:
@@ -85,9 +85,3 @@ def conduct(
     summaries = tuple(candidate.summary for candidate in candidates)
     cases = tuple(done[job][0] for job in jobs)
     return StudyResult(plan.title, summaries, tuple(problems), cases), references
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
