@@ -58,7 +58,7 @@ class _Event:
     def _traced(self, function: Any) -> Any:
         """A compiled run outpaces a Python call for each sample, so try to evaluate on arrays."""
         task = self.task
-        state = Slot((len(task.y0) // (1 + task.is_complex),), task.is_complex)
+        state = Slot((task.size,), task.is_complex)
         if task.precision.digits is not None or state.size > 256:
             return None
         try:

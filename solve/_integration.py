@@ -131,7 +131,7 @@ class Integration:
     def _given_start(self, settings: Settings) -> np.ndarray | None:
         """The states after y0 that `start=` gives, a row each."""
         task, count = self.task, self.plan.history
-        start, size = task.start, len(task.y0) // (1 + task.is_complex)
+        start, size = task.start, task.size
         if start is None:
             return None
         if callable(start):

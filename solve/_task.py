@@ -56,6 +56,11 @@ class Task:
         self.y0 = self._initial_state(y0)
         self.rtol, self.atol = self._tolerances(rtol, atol)
 
+    @property
+    def size(self) -> int:
+        """The length of the user's state, in which a complex component counts once."""
+        return len(self.y0) // (1 + self.is_complex)
+
     def _set_span(self, t_span: Any) -> None:
         number = float if self.precision is DOUBLE else self.precision.number
         try:
@@ -115,7 +120,7 @@ class Task:
 
     def _per_component(self, name: str, tolerance: Any) -> list[Any]:
         values, copies = self.numbers(name, tolerance), 1 + self.is_complex
-        size = len(self.y0) // copies
+        size = self.size
         if values.shape not in ((), (size,)):
             raise ValueError(f"{name} must be a number or have shape ({size},), not {values.shape}")
         if not np.all(values >= 0) or (name == "rtol" and np.any(values == math.inf)):
@@ -200,7 +205,7 @@ class Task:
             raise ValueError("steps is so large that a step is below the spacing of the times")
 
     def set_jacobian(self, jac: Any, sparsity: Any) -> None:
-        size = len(self.y0) // (1 + self.is_complex)
+        size = self.size
         for name, matrix in (("jac", None if callable(jac) else jac), ("jac_sparsity", sparsity)):
             if matrix is not None and np.shape(matrix) != (size, size):
                 raise ValueError(f"{name} must have shape ({size}, {size}), not {np.shape(matrix)}")

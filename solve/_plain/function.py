@@ -71,7 +71,7 @@ class PlainFunction:
 
     def _converted(self, returned: Any) -> np.ndarray:
         task = self.task
-        size, under_way = len(task.y0) // (1 + task.is_complex), self.progress.nfev > 1
+        size, under_way = task.size, self.progress.nfev > 1
         slope = slope_from(returned, size, task.is_complex, task.precision, under_way)
         return as_reals(slope, task.is_complex)
 

@@ -26,7 +26,7 @@ def real_matrix(given: Any, task: Any) -> Any:
     """A copy that acts on the real vectors which the steppers see."""
     from scipy import sparse
 
-    size = len(task.y0) // (1 + task.is_complex)
+    size = task.size
     dtype = complex if task.is_complex else float
     if task.precision.digits is not None:
         matrix = task.precision.array(given.toarray() if sparse.issparse(given) else given)
