@@ -108,19 +108,18 @@ class Integration:
         return self._result()
 
     def _run_multistep(self, settings: Settings) -> None:
-        task, plan, h = self.task, self.plan, settings.h
+        task, plan = self.task, self.plan
         given = self._given_start(settings) if settings.t0 == task.t0 else None
-        count = min(plan.history, settings.steps)
+        if not plan.history:
+            return self._run_segment(self.runner, settings)
+        method = GIVEN if given is not None else starter_for(plan.scheme.order, plan.is_implicit)
+        starter = runner_for(task, plan_for(method, False, plan.dense, task.precision))
         origin, history = settings, []
-        for k in range(count):
+        for k in range(min(plan.history, origin.steps)):
             history.append(self.y)
-            t = origin.t0 + (k + 1) * h
+            t = origin.t0 + (k + 1) * origin.h
             one = settings if k + 1 == origin.steps else settings._replace(t1=t, last_time=t)
             target = () if given is None else given[k : k + 1]
-            method = (
-                GIVEN if given is not None else starter_for(plan.scheme.order, plan.is_implicit)
-            )
-            starter = runner_for(task, plan_for(method, False, plan.dense, task.precision))
             self._run_segment(starter, one._replace(steps=1), target)
             settings = settings._replace(t0=t, first_time=t, steps=settings.steps - 1)
             if self.status != FINISHED:
